@@ -17,8 +17,8 @@ from crc_fast.formats.storage import write_bytes
 from crc_fast.lowering.lower import lower
 from crc_fast.lowering.outline import Grid, outline
 from crc_fast.watch import Watch
-from crc_ref.extras import needs_extra
 from crc_ref.model import Constraint, Domain, NotCRCError, Problem
+from crc_ref.model.extras import needs_extra
 from crc_ref.model.normal import normal_form
 from crc_ref.model.values import Value
 

@@ -10,8 +10,7 @@
 
 from typing import TYPE_CHECKING
 
-from crc_ref.checking import check_solution
-from crc_ref.generator import random_problem
+from crc_ref.checkers import check_proof, check_solution
 from crc_ref.model import (
     CheckError,
     Constraint,
@@ -28,7 +27,7 @@ from crc_ref.model import (
     predicate,
     table,
 )
-from crc_ref.proof_checking import check_proof
+from crc_ref.model.generator import random_problem
 
 # crc_fast imports the model through this package, and must load neither the matrix
 # solver nor networkx on the way.

@@ -88,6 +88,6 @@ def test_no_borrowed_or_altered_proof_passes_for_a_satisfiable_problem(spec, dat
     for step in forged["steps"]:
         step["text"] = ""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("crc_ref.proof_checking.sentence", lambda *_: "")
+        patch.setattr("crc_ref.checkers.proofs.sentence", lambda *_: "")
         with pytest.raises(crc_ref.CheckError):
             crc_ref.check_proof(relaxed, forged)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from crc_ref.checkers.regions import allows_some
 from crc_ref.model import CheckError, Constraint, Problem
 from crc_ref.model.normal import Inequality
 from crc_ref.model.problem import store_of
 from crc_ref.model.proof import PROOF_VERSION, Bound, Lag, Step, sentence
 from crc_ref.model.store import Store
 from crc_ref.model.values import Value
-from crc_ref.regions import allows_some
 
 
 def check_proof(problem: Problem, proof: Mapping[str, Value] | None) -> None:

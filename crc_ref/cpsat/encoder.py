@@ -1,4 +1,4 @@
-"""A problem as an OR-Tools CP-SAT model, for use as an oracle, a peer or a way out of CRC."""
+"""A problem as an OR-Tools CP-SAT model, in CP-SAT's own constraints."""
 
 from __future__ import annotations
 
@@ -8,17 +8,15 @@ from fractions import Fraction
 from itertools import product
 from typing import TypeAlias
 
-from crc_ref.extras import needs_extra
 from crc_ref.model import Condition, LimitError, Problem, Variable
 from crc_ref.model.condition import Junction, Negation, Truth
 from crc_ref.model.expression import COMPARE, Comparison, Expression
+from crc_ref.model.extras import needs_extra
 from crc_ref.model.relations import Table
 from crc_ref.model.values import Rational
 
 with needs_extra("cpsat"):
     from ortools.sat.python import cp_model
-
-__all__ = ["to_cp_model"]
 
 Literal: TypeAlias = cp_model.LiteralT
 MAX_MAGNITUDE = 2**62 - 1

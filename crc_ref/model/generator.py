@@ -14,7 +14,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from crc_ref.model import LimitError, Problem
+from crc_ref.model.errors import LimitError
+from crc_ref.model.problem import Problem
 
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
