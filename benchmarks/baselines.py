@@ -20,14 +20,14 @@ from crc_fast.elimination.factor import coordinates
 from crc_fast.elimination.graph import constraint_graph
 from crc_fast.elimination.loading import loaded_tables
 from crc_fast.elimination.pattern import Pattern
-from crc_fast.jit import Flags, Int32s, Int64s, helper, kernel, unsigned, wide
-from crc_fast.lowering.lower import lower
+from crc_fast.lowering.driver import lower
 from crc_fast.network import Network, declared_bounds
 from crc_fast.paper.algorithms import assign
 from crc_fast.paper.driver import propagate_removals
 from crc_fast.paper.setup import set_up
 from crc_fast.paper.structures import CSP, HEAD, disjoint, domain_of, pred, succ, tail
-from crc_fast.watch import Watch
+from crc_fast.runtime.jit import Flags, Int32s, Int64s, helper, kernel, unsigned, wide
+from crc_fast.runtime.watch import Watch
 from crc_ref.model.values import Solution
 
 

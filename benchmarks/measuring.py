@@ -66,7 +66,7 @@ def measure_in_turns(jobs: list[tuple[str, Instance]], rounds: int) -> list[Meas
 
 def _measure(contender: str, instance: Instance) -> Measured:
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload([__name__, "crc_fast.solving", "crc_fast.tabular"])
+    context.set_forkserver_preload([__name__, "crc_fast.questions"])
     with ProcessPoolExecutor(1, context) as pool:
         return pool.submit(_measure_here, contender, instance).result()
 

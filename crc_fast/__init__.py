@@ -31,32 +31,26 @@ from crc_ref import (
     table,
 )
 
-# Numba is slow to import, so what needs it is loaded at first use.
+# The solvers and the formats are loaded at first use.
 if TYPE_CHECKING:
-    from crc_fast.explaining import conflict, explain
-    from crc_fast.formats.files import read, write
-    from crc_fast.projection import project
-    from crc_fast.questions import bounds, feasible_values, solutions
-    from crc_fast.solver import Solver
-    from crc_fast.solving import solve
+    from crc_fast.formats import read, write
+    from crc_fast.questions import (
+        Solver,
+        bounds,
+        conflict,
+        explain,
+        feasible_values,
+        project,
+        solutions,
+        solve,
+    )
 else:
-    _HOMES = {
-        "Solver": "solver",
-        "bounds": "questions",
-        "conflict": "explaining",
-        "explain": "explaining",
-        "feasible_values": "questions",
-        "project": "projection",
-        "read": "formats.files",
-        "solutions": "questions",
-        "solve": "solving",
-        "write": "formats.files",
-    }
 
     def __getattr__(name: str) -> object:
-        if name not in _HOMES:
+        if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        home = "formats" if name in ("read", "write") else "questions"
+        globals()[name] = getattr(import_module(f"{__name__}.{home}"), name)
         return globals()[name]
 
     def __dir__() -> list[str]:

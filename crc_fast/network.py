@@ -23,7 +23,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_fast.jit import Cells, Int32s, Int64s, Record, Records, fields, helper, unsigned, wide
+from crc_fast.runtime import (
+    Cells,
+    Int32s,
+    Int64s,
+    Record,
+    Records,
+    fields,
+    helper,
+    unsigned,
+    wide,
+)
 
 UNIT, LINEAR, CLAUSE, BOUND, HOLES, STAIRS = range(6)
 

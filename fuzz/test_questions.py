@@ -23,11 +23,11 @@ def routed(route):
     steps = math.inf if route == "tables" else -1
     with ExitStack() as stack:
         for name, value in {
-            "feasible.STEPS_PER_PROBE": steps,
+            "possible_values.STEPS_PER_PROBE": steps,
             "projection.STEPS_PER_PROBE": steps,
-            "questions._ENUMERATION_BUDGET": Budget(work=steps),
+            "all_solutions._ENUMERATION_BUDGET": Budget(work=steps),
         }.items():
-            stack.enter_context(patch(f"crc_fast.{name}", value))
+            stack.enter_context(patch(f"crc_fast.questions.{name}", value))
         yield crc_ref if route == "reference" else crc_fast
 
 
@@ -95,7 +95,7 @@ def test_a_projection_has_exactly_the_projected_solutions(rows_allowed, spec, da
     chosen = data.draw(some_variables(problem))
     expected = sorted({tuple(values[k] for k in chosen) for values in spec.brute_force()}, key=repr)
     for route in ROUTES:
-        with routed(route) as crc, patch("crc_fast.projection._MAX_ROWS", rows_allowed):
+        with routed(route) as crc, patch("crc_fast.questions.projection._MAX_ROWS", rows_allowed):
             projection = crc.project(problem, [problem.variables[k] for k in chosen])
         assert [x.name for x in projection.variables] == [f"v{k}" for k in chosen]
         assert as_tuples(crc_ref.solutions(projection)) == expected, route

@@ -12,7 +12,7 @@ import crc_fast
 import crc_ref
 from benchmarks.contenders import builder
 from benchmarks.instances import random_tables
-from crc_fast.jit import INTERPRETED
+from crc_fast.runtime.jit import INTERPRETED
 from fuzz.huge import huge_specs
 from fuzz.oracles import FAST, SOLVERS, agreed_answer, cp_sat_solution
 from fuzz.strategies import specs
@@ -81,7 +81,7 @@ def test_tables_with_very_many_rows(n, d, seed):
 
 PAUSING = [
     "elimination.degree", "elimination.factor", "elimination.loading", "elimination.pattern",
-    "lowering.lower", "paper.driver", "paper.setup", "propagation.prober",
+    "lowering.driver", "paper.driver", "paper.setup", "propagation.prober",
 ]  # fmt: skip
 
 

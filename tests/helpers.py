@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import crc_ref
-from crc_fast.jit import CHECKED, INTERPRETED
+from crc_fast.runtime.jit import CHECKED, INTERPRETED
 
 ROOT = Path(__file__).parent.parent
 

@@ -8,8 +8,7 @@ import termios
 
 import pytest
 
-from crc_fast import terminal
-from crc_fast.cli import main
+from crc_fast.command import main, terminal
 from tests.helpers import ROOT, compiled_only, python
 
 HOUSE, LAUNCH, PROJECT = (
@@ -204,7 +203,7 @@ def test_a_closed_pipe_ends_quietly():
         ("ortools", "import crc_ref.cpsat", "cpsat"),
         (
             "matplotlib",
-            f"from crc_fast.cli import main; main(['plot', r'{HOUSE}', '-o', 'a.png'])",
+            f"from crc_fast.command import main; main(['plot', r'{HOUSE}', '-o', 'a.png'])",
             "plot",
         ),
     ],

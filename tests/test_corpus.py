@@ -9,7 +9,7 @@ import pytest
 
 import crc_fast as crc
 from benchmarks.instances import expected, schedule, stanford_clauses
-from crc_fast.cli import main
+from crc_fast.command import main
 from fuzz.oracles import cp_sat_solution
 from tests.helpers import compiled_only
 

@@ -5,7 +5,7 @@ import shlex
 
 import pytest
 
-from crc_fast.cli import main
+from crc_fast.command import main
 from tests.helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -13,10 +13,10 @@ from benchmarks.baselines import path_consistency, refuted_by_arc_consistency
 from benchmarks.instances import banded_tables, lags
 from crc_fast.elimination.analysis import Budget, analyse
 from crc_fast.elimination.tables import cell_type
-from crc_fast.lowering.lower import lower
+from crc_fast.lowering.driver import lower
 from crc_fast.network import declared_bounds
 from crc_fast.paper import driver
-from crc_fast.watch import Watch
+from crc_fast.runtime.watch import Watch
 from tests.helpers import compiled_only, problem_with
 
 

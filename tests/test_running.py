@@ -186,7 +186,7 @@ def test_editing_a_helper_renews_the_cache_of_kernels_in_other_files(monkeypatch
         patch.setattr(
             jit.Path,
             "read_bytes",
-            lambda path: read_bytes(path) + b"#" * (path.name == "prefetch.py"),
+            lambda path: read_bytes(path) + b"#" * (path.name == "prefetching.py"),
         )
         assert checksum() != before
     assert checksum() == before

@@ -15,18 +15,18 @@ from crc_fast.elimination import factor as sweeps
 from crc_fast.elimination.analysis import Budget
 from crc_fast.elimination.backward import new_finished
 from crc_fast.elimination.factor import Factor
-from crc_fast.instructions import VECTOR_BYTES
-from crc_fast.lowering import lower as lowering
+from crc_fast.lowering import driver as lowering
+from crc_fast.lowering.driver import lower
 from crc_fast.lowering.kernels import Rows
-from crc_fast.lowering.lower import lower
 from crc_fast.network import BOUND, CLAUSE, HOLES, LINEAR, REACH, STAIRS, UNIT, declared_bounds
 from crc_fast.paper import driver
 from crc_fast.paper.setup import set_up
 from crc_fast.propagation import box, core, graph, split
-from crc_fast.propagation.decide import decide
 from crc_fast.propagation.prober import Prober
 from crc_fast.propagation.split import scattering_stride, start_at_centre
-from crc_fast.watch import Watch
+from crc_fast.propagation.verdict import decide
+from crc_fast.runtime.instructions import VECTOR_BYTES
+from crc_fast.runtime.watch import Watch
 from tests.helpers import compiled_only, problem_with
 from tests.test_elimination import analysed, on_graph
 
@@ -206,7 +206,7 @@ def test_both_sweeps_agree_with_probing_past_one_vector_of_neighbours(n):
 @pytest.mark.parametrize(
     ("module", "kernel", "method"),
     [
-        ("lowering.lower", "link_tables", "propagation"),
+        ("lowering.driver", "link_tables", "propagation"),
         ("propagation.prober", "advance", "propagation"),
         ("elimination.degree", "_advance", "elimination"),
         ("elimination.pattern", "_walk", "elimination"),
@@ -283,7 +283,7 @@ def test_an_early_refusal_counts_just_the_edges_and_their_rows():
 def test_links_are_visited_in_order_only_where_ranges_are_narrow(size, scattered, monkeypatch):
     passes = []
     monkeypatch.setattr(
-        "crc_fast.propagation.decide.new_pass",
+        "crc_fast.propagation.verdict.new_pass",
         lambda *given, **named: passes.append(split.new_pass(*given, **named)) or passes[-1],
     )
     p, x, y = problem_with("xy", range(size))

@@ -4,8 +4,8 @@ from itertools import product
 import pytest
 
 import crc_fast as crc
-from crc_fast.formats import xcsp3_reader
 from crc_fast.formats.files import read_document, write_document
+from crc_fast.formats.xcsp3 import reader as xcsp3_reader
 from tests.helpers import problem_with
 
 ARRAY = '<array id="x" size="[3]"> -2..2 </array>'

@@ -12,13 +12,9 @@ from crc_fast.elimination.front import front_shape
 from crc_fast.elimination.graph import Graph, constraint_graph
 from crc_fast.elimination.pattern import Order, Pattern, choose_order, with_fill
 from crc_fast.elimination.tables import cell_type
-from crc_fast.instructions import VECTOR_BYTES
-from crc_fast.jit import Int64s, kernel
-from crc_fast.memory import require
 from crc_fast.network import BOUND, Network, declared_bounds, rank_of
-from crc_fast.propagation.box import EMPTY, EVERY_NODE, advance, new_box
-from crc_fast.propagation.graph import build_graph
-from crc_fast.watch import Watch
+from crc_fast.propagation import EMPTY, EVERY_NODE, advance, build_graph, new_box
+from crc_fast.runtime import VECTOR_BYTES, Int64s, Watch, kernel, require
 from crc_ref.model import LimitError
 
 MAX_WINDOW = 10**7

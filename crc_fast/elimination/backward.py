@@ -21,10 +21,18 @@ from crc_fast.elimination.front import (
     support,
     tighten_rows,
 )
-from crc_fast.elimination.lanes import lanes_of
 from crc_fast.elimination.tables import Tables, alive_of, neighbours_of, width_of
-from crc_fast.instructions import VECTOR_BYTES
-from crc_fast.jit import Cells, Int32s, Int64s, helper, kernel, unsigned, wide
+from crc_fast.runtime import (
+    VECTOR_BYTES,
+    Cells,
+    Int32s,
+    Int64s,
+    helper,
+    kernel,
+    lanes_of,
+    unsigned,
+    wide,
+)
 
 
 class Finished(NamedTuple):

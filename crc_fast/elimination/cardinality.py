@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from crc_fast.elimination.graph import NONE, Buckets, Graph, new_buckets, put, take
-from crc_fast.jit import Int32s, kernel, wide
+from crc_fast.runtime import Int32s, kernel, wide
 
 
 def cardinality_order(graph: Graph) -> Int32s:

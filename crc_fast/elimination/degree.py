@@ -14,8 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crc_fast.elimination.graph import NONE, Buckets, Graph, new_buckets, put, take
-from crc_fast.jit import Int32s, Int64s, Records, fields, helper, kernel, view, wide
-from crc_fast.watch import QUOTA
+from crc_fast.runtime import QUOTA, Int32s, Int64s, Records, fields, helper, kernel, view, wide
 
 VARIABLE, SWALLOWED = -1, 0
 # `edges` counts those of the triangulated graph so far; `widest` is the largest clique.

@@ -13,9 +13,7 @@ from crc_fast.elimination.front import Front
 from crc_fast.elimination.loading import loaded_tables
 from crc_fast.elimination.readout import assign, assign_next, to_coordinates
 from crc_fast.elimination.tables import width_of
-from crc_fast.instructions import VECTOR_BYTES
-from crc_fast.jit import Cells, Int64s
-from crc_fast.watch import QUOTA, Watch
+from crc_fast.runtime import QUOTA, VECTOR_BYTES, Cells, Int64s, Watch
 
 _VALUES_PER_BATCH = 4096
 

@@ -18,9 +18,8 @@ from crc_fast.elimination.front import (
     support,
     tighten_rows,
 )
-from crc_fast.elimination.lanes import lanes_of
 from crc_fast.elimination.tables import Tables, alive_of, neighbours_of, width_of
-from crc_fast.jit import helper, kernel, unsigned, wide
+from crc_fast.runtime import helper, kernel, lanes_of, unsigned, wide
 
 
 class Cursor(NamedTuple):

@@ -10,10 +10,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_fast.elimination.lanes import lanes_of, lesser, tighten
 from crc_fast.elimination.tables import Tables, alive_of, find, neighbours_of, width_of
-from crc_fast.instructions import VECTOR_BYTES
-from crc_fast.jit import Cells, Int32s, Int64s, helper, unsigned, wide
+from crc_fast.runtime import (
+    VECTOR_BYTES,
+    Cells,
+    Int32s,
+    Int64s,
+    helper,
+    lanes_of,
+    lesser,
+    tighten,
+    unsigned,
+    wide,
+)
 
 MINE, THEIRS = range(2)
 # So many rows stay in the nearest cache while all their stretches are done.

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_fast.jit import Int32s, Int64s, Records, helper, kernel
 from crc_fast.network import Network
+from crc_fast.runtime import Int32s, Int64s, Records, helper, kernel
 
 NONE = -1
 

@@ -8,8 +8,6 @@ import numpy as np
 
 from crc_fast.elimination.analysis import Analysis
 from crc_fast.elimination.tables import Tables, alive_of, find, neighbours_of, width_of
-from crc_fast.instructions import VECTOR_BYTES
-from crc_fast.jit import Cells, Flags, Int32s, Int64s, Record, helper, kernel, unsigned, wide
 from crc_fast.network import (
     NOTHING,
     STAIRS,
@@ -22,7 +20,20 @@ from crc_fast.network import (
     stair,
     staircase,
 )
-from crc_fast.watch import QUOTA, Watch
+from crc_fast.runtime import (
+    QUOTA,
+    VECTOR_BYTES,
+    Cells,
+    Flags,
+    Int32s,
+    Int64s,
+    Record,
+    Watch,
+    helper,
+    kernel,
+    unsigned,
+    wide,
+)
 
 # With this many rows it pays to finish one block, while it is in the cache, before the next.
 _TALL = 500

@@ -10,8 +10,7 @@ import numpy as np
 from crc_fast.elimination.cardinality import cardinality_order
 from crc_fast.elimination.degree import degree_order
 from crc_fast.elimination.graph import NONE, Graph
-from crc_fast.jit import Int32s, Int64s, kernel, wide
-from crc_fast.watch import QUOTA
+from crc_fast.runtime import QUOTA, Int32s, Int64s, kernel, wide
 
 # None asks for a fill-reducing order; a list holds each variable's position once.
 Order: TypeAlias = Literal["lexicographic"] | list[int] | None

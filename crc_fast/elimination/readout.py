@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from crc_fast.elimination.tables import Tables, alive_of, neighbours_of, width_of
-from crc_fast.jit import Int64s, helper, kernel, wide
 from crc_fast.network import Network, level_of
+from crc_fast.runtime import Int64s, helper, kernel, wide
 
 
 @kernel

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_fast.jit import Cells, Flags, Int32s, Int64s, helper, view, wide
+from crc_fast.runtime import Cells, Flags, Int32s, Int64s, helper, view, wide
 
 
 class Tables(NamedTuple):

@@ -1,1 +1,28 @@
-"""One file a format; docs/formats.md describes them. Start at files.py."""
+"""Takes files and gives problems, and the reverse. docs/formats.md describes each format.
+
+`read` and `write` are for users. The command works on Documents, which keep a file's notes.
+"""
+
+from crc_fast.formats import dimacs
+from crc_fast.formats.document import Document, located, require_at_most
+from crc_fast.formats.files import read, read_document, write, write_document
+from crc_fast.formats.json.values import decode, encode, loads
+from crc_fast.formats.storage import read_text, write_bytes
+from crc_fast.formats.text import unparse_runs
+
+__all__ = [
+    "Document",
+    "decode",
+    "dimacs",
+    "encode",
+    "loads",
+    "located",
+    "read",
+    "read_document",
+    "read_text",
+    "require_at_most",
+    "unparse_runs",
+    "write",
+    "write_bytes",
+    "write_document",
+]

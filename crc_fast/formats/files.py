@@ -11,23 +11,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from crc_fast.formats import (
-    dimacs,
-    json_reader,
-    json_writer,
-    lags_csv,
-    progen,
-    xcsp3_reader,
-    xcsp3_writer,
-)
+from crc_fast.formats import dimacs, json, lags_csv, progen, xcsp3
 from crc_fast.formats.document import Document, located
 from crc_fast.formats.storage import COMPRESSORS, read_text, write_text
 from crc_ref.model import FormatError, Problem
 
-_READERS = {"json": json_reader.parse, "xcsp3": xcsp3_reader.parse, "dimacs": dimacs.parse}
+_READERS = {"json": json.parse, "xcsp3": xcsp3.parse, "dimacs": dimacs.parse}
 # These give no domains, and so take a horizon.
 _TIMED_READERS = {"sch": progen.parse, "csv": lags_csv.parse}
-_WRITERS = {"json": json_writer.unparse, "xcsp3": xcsp3_writer.unparse, "dimacs": dimacs.unparse}
+_WRITERS = {"json": json.unparse, "xcsp3": xcsp3.unparse, "dimacs": dimacs.unparse}
 _EXTENSIONS = {f".{name}": name for name in _READERS | _TIMED_READERS}
 _EXTENSIONS |= {".xml": "xcsp3", ".xcsp": "xcsp3", ".cnf": "dimacs", ".tsv": "csv"}
 _SIGNS = {

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_fast.jit import Int64s
 from crc_fast.network import AXIS, LINK, REACH, RUN, Network
+from crc_fast.runtime import Int64s
 from crc_ref.model import Domain, LimitError
 from crc_ref.model.store import Store
 from crc_ref.model.values import Solution, Value, label

@@ -6,13 +6,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from crc_fast.jit import Cells
 from crc_fast.lowering.axes import Axes
 from crc_fast.lowering.clauses import Clause, closed_form, complement
 from crc_fast.lowering.kernels import Tables
 from crc_fast.lowering.outline import Outline, outline
 from crc_fast.network import BEYOND, BOUND, CLAUSE, HOLES, LINEAR, NOTHING, REACH, UNIT
-from crc_fast.watch import Watch
+from crc_fast.runtime import Cells, Watch
 from crc_ref.model import Constraint
 from crc_ref.model.arrays import frozen, narrow
 from crc_ref.model.domain import Run, merged

@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import product
 from typing import NamedTuple, TypeAlias
 
-from crc_fast.watch import Watch
+from crc_fast.runtime import Watch
 from crc_ref.model import Domain, LimitError
 from crc_ref.model.domain import Run, merged
 from crc_ref.model.normal import AllOf, AnyOf, Formula, Inequality, Opaque, leaves

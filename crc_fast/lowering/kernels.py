@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_fast.jit import Cells, Int32s, Int64s, Record, helper, kernel, unsigned, wide
 from crc_fast.network import (
     BEYOND,
     BOUND,
@@ -20,6 +19,7 @@ from crc_fast.network import (
     packed_floor,
     size_of,
 )
+from crc_fast.runtime import Cells, Int32s, Int64s, Record, helper, kernel, unsigned, wide
 
 # Four staircases, two bounds for empty rows at the ends, and the holes for those between.
 LINKS_PER_TABLE = 7

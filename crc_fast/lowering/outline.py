@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_fast.jit import Flags, Int64s
 from crc_fast.lowering.clauses import MAX_ASKED
-from crc_fast.watch import Watch
+from crc_fast.runtime import Flags, Int64s, Watch
 from crc_ref.model import Constraint, LimitError, NotCRCError
 from crc_ref.model.normal import AllOf, AnyOf, Formula, Inequality, Opaque, leaves
 from crc_ref.model.relations import Intervals, Matrix, Predicate, Table

@@ -6,7 +6,6 @@ among the variables from x on, C'' is the rest, and the stack s is 0..x-1.
 
 from __future__ import annotations
 
-from crc_fast.jit import Int64s, helper, kernel, unsigned, wide
 from crc_fast.paper.compose import Operands, compose
 from crc_fast.paper.fast_compose import fast_compose
 from crc_fast.paper.structures import (
@@ -22,6 +21,7 @@ from crc_fast.paper.structures import (
     succ,
     tail,
 )
+from crc_fast.runtime import Int64s, helper, kernel, unsigned, wide
 
 
 @kernel

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from crc_fast.jit import helper
 from crc_fast.paper.structures import HEAD, Domain, Relation, disjoint, image, succ, tail
+from crc_fast.runtime import helper
 
 
 class Operands(NamedTuple):

@@ -10,14 +10,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from crc_fast.elimination.analysis import Analysis
-from crc_fast.elimination.factor import coordinates
-from crc_fast.elimination.loading import loaded_tables
-from crc_fast.jit import Int64s
+from crc_fast.elimination import Analysis, coordinates, loaded_tables
 from crc_fast.paper.algorithms import assign, compose_around, remove_values
 from crc_fast.paper.setup import set_up
 from crc_fast.paper.structures import CSP, Relation
-from crc_fast.watch import QUOTA, Watch
+from crc_fast.runtime import QUOTA, Int64s, Watch
 
 
 def memory(analysis: Analysis) -> float:

@@ -14,10 +14,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from crc_fast.jit import Int32s, helper, unsigned, wide
 from crc_fast.paper.compose import Operands
 from crc_fast.paper.strips import BACKSLASH, O_SHAPE, Strips, strips_of
 from crc_fast.paper.structures import HEAD, Relation, disjoint, image, succ, tail
+from crc_fast.runtime import Int32s, helper, unsigned, wide
 
 
 class Phase(NamedTuple):

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from crc_fast.elimination.tables import Tables, alive_of, neighbours_of, width_of
-from crc_fast.jit import helper, kernel, wide
+from crc_fast.elimination import Tables, alive_of, neighbours_of, width_of
 from crc_fast.paper.structures import CSP, HEAD, Relation, arc_between, collect, relation_of
-from crc_fast.watch import QUOTA, Watch
+from crc_fast.runtime import QUOTA, Watch, helper, kernel, wide
 
 
 def set_up(tables: Tables, watch: Watch) -> CSP:

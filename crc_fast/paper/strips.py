@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from crc_fast.jit import helper
 from crc_fast.paper.structures import HEAD, Domain, Relation, image, pred, succ, tail
+from crc_fast.runtime import helper
 
 O_SHAPE, BACKSLASH, SLASH = range(3)
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from crc_fast.jit import Flags, Int32s, Int64s, helper, unsigned, wide
+from crc_fast.runtime import Flags, Int32s, Int64s, helper, unsigned, wide
 
 HEAD = 0
 

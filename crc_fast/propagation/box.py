@@ -14,10 +14,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_fast.jit import Int64s, Record, Records, UInt32s, fields, helper, kernel, unsigned, wide
 from crc_fast.network import NOTHING, Network, ends_of, implied, snapped
 from crc_fast.propagation.graph import NOT_UNIT, Graph
-from crc_fast.propagation.prefetch import prefetch
+from crc_fast.runtime import (
+    Int64s,
+    Record,
+    Records,
+    UInt32s,
+    fields,
+    helper,
+    kernel,
+    prefetch,
+    unsigned,
+    wide,
+)
 
 CLOSED, EMPTY, CYCLE, PAUSED = range(4)
 DEMANDED = -1

@@ -9,12 +9,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from crc_fast.jit import Flags, Int64s, helper, kernel, wide
 from crc_fast.network import BEYOND, Network, ends_of, implied, snapped
-from crc_fast.propagation.decide import Refuted, decide
 from crc_fast.propagation.graph import Graph, build_graph
-from crc_fast.propagation.trace import trace
-from crc_fast.watch import Watch
+from crc_fast.propagation.replay import trace
+from crc_fast.propagation.verdict import Refuted, decide
+from crc_fast.runtime import Flags, Int64s, Watch, helper, kernel, wide
 
 
 def minimal_core(refuted: Refuted, watch: Watch) -> list[int]:

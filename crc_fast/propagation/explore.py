@@ -9,11 +9,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from crc_fast.jit import Flags, Int64s, Records
-from crc_fast.propagation.decide import Satisfied
 from crc_fast.propagation.prober import Prober
 from crc_fast.propagation.split import scattering_stride
-from crc_fast.watch import Watch
+from crc_fast.propagation.verdict import Satisfied
+from crc_fast.runtime import Flags, Int64s, Records, Watch
 from crc_ref.model.result import Objective
 
 

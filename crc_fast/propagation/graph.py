@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_fast.jit import Records, UInt32s, helper, kernel, wide
 from crc_fast.network import BOUND, NOTHING, UNIT, Network
-from crc_fast.propagation.prefetch import prefetch
+from crc_fast.runtime import Records, UInt32s, helper, kernel, prefetch, wide
 
 # `way` is twice the link's index, plus one if it is read backward. A UNIT link's constant
 # is copied to `weight`, so that the commonest arcs need no second look-up.

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from crc_fast.jit import Int64s, Records
-from crc_fast.memory import allowance
 from crc_fast.network import Network
 from crc_fast.propagation.box import CLOSED, EVERY_NODE, PAUSED, RESUME, advance, new_box
 from crc_fast.propagation.graph import Graph
-from crc_fast.watch import QUOTA, Watch
+from crc_fast.runtime import QUOTA, Int64s, Records, Watch, allowance
 from crc_ref.model import LimitError
 
 

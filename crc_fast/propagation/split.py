@@ -15,10 +15,10 @@ import math
 
 import numpy as np
 
-from crc_fast.jit import Int64s, Record, Records, fields, helper, kernel, wide
 from crc_fast.network import BEYOND, Network, implied, snapped
 from crc_fast.propagation.box import CLOSED, EMPTY, PAUSED, Box, demand, propagate, release
 from crc_fast.propagation.graph import Graph
+from crc_fast.runtime import Int64s, Record, Records, fields, helper, kernel, wide
 
 # The pass has checked `done` links and is at `link`, which it has `split` so many times.
 # While `racing`, the half "node >= level" is being tried until the work reaches `deadline`.

@@ -7,16 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_fast.elimination.analysis import Budget, analyse, measured
-from crc_fast.elimination.factor import Factor
-from crc_fast.feasible import MAX_LISTED, STEPS_PER_PROBE, may_have_gaps
-from crc_fast.jit import Int64s
-from crc_fast.lowering.axes import Axes
-from crc_fast.lowering.lower import lower
-from crc_fast.memory import require
-from crc_fast.propagation.explore import Explorer
-from crc_fast.solver import solved
-from crc_fast.watch import Watch
+from crc_fast.elimination import Budget, Factor, analyse, measured
+from crc_fast.lowering import Axes, lower
+from crc_fast.propagation import Explorer
+from crc_fast.questions.possible_values import MAX_LISTED, STEPS_PER_PROBE, may_have_gaps
+from crc_fast.questions.satisfied import solved
+from crc_fast.runtime import Int64s, Watch, require
 from crc_ref.model import Condition, LimitError, Problem, Variable, intervals, table
 from crc_ref.model.condition import Junction
 from crc_ref.model.problem import store_of

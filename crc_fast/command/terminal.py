@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import TYPE_CHECKING
 
-from crc_fast.watch import reporting_to
+from crc_fast.runtime import reporting_to
 from crc_ref.model import Domain
 from crc_ref.model.values import Value
 

@@ -74,7 +74,8 @@ def view(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returne
 @cache
 def _checksum(module: str) -> int:
     """Of the source of `module` and of everything that it imports from this package."""
-    path = Path(__file__).parent.parent.joinpath(*module.split(".")).with_suffix(".py")
+    path = Path(__file__).parent.parent.joinpath(*module.split("."))
+    path = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
     source = path.read_bytes() if path.is_file() else b""
     imported = re.findall(rb"^ *from (crc_fast[\w.]+) import", source, flags=re.MULTILINE)
     return zlib.crc32(source, CHECKED + sum(_checksum(name.decode()) for name in imported))

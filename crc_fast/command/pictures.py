@@ -10,13 +10,11 @@ import networkx as nx
 import numpy as np
 
 import crc_fast as crc
-from crc_fast.elimination.pattern import with_fill
-from crc_fast.facts import counted_analysis
-from crc_fast.formats.document import require_at_most
-from crc_fast.formats.storage import write_bytes
-from crc_fast.lowering.lower import lower
-from crc_fast.lowering.outline import Grid, outline
-from crc_fast.watch import Watch
+from crc_fast.elimination import with_fill
+from crc_fast.formats import require_at_most, write_bytes
+from crc_fast.lowering import Grid, lower, outline
+from crc_fast.questions import counted_analysis
+from crc_fast.runtime import Watch
 from crc_ref.model import Constraint, Domain, NotCRCError, Problem
 from crc_ref.model.extras import needs_extra
 from crc_ref.model.normal import normal_form

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from crc_fast.formats.document import Document, allowed_tuples
-from crc_fast.formats.json_values import VERSION, encode
+from crc_fast.formats.json.values import VERSION, encode
 from crc_fast.formats.text import unparse_runs
 from crc_ref.model import Condition, Constraint, Domain, Variable
 from crc_ref.model.bulk import LinearRows, Rows

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from crc_fast.instructions import VECTOR_BYTES
-from crc_fast.jit import CHECKED, INTERPRETED, Cells, helper
+from crc_fast.runtime.instructions import VECTOR_BYTES
+from crc_fast.runtime.jit import CHECKED, INTERPRETED, Cells, helper
 
 
 @helper
@@ -40,4 +40,4 @@ def _vector(cells: Cells, at: int) -> Cells:
 
 
 if not (TYPE_CHECKING or INTERPRETED or CHECKED):
-    from crc_fast.instructions import lesser, tighten  # noqa: F401
+    from crc_fast.runtime.instructions import lesser, tighten  # noqa: F401

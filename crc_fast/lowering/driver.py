@@ -7,13 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crc_fast.jit import Int32s, Int64s
 from crc_fast.lowering.axes import Axes
 from crc_fast.lowering.builder import Builder
 from crc_fast.lowering.kernels import LINKS_PER_TABLE, Filled, Rows, Tables, link_rows, link_tables
 from crc_fast.lowering.outline import require_valley_and_peak
 from crc_fast.network import BEYOND, LINK, NOTHING, Network
-from crc_fast.watch import QUOTA, Watch
+from crc_fast.runtime import QUOTA, Int32s, Int64s, Watch
 from crc_ref.model import Condition, Constraint, NotCRCError, Problem
 from crc_ref.model.arrays import frozen
 from crc_ref.model.bulk import IntervalRows, LinearRows, Numbers

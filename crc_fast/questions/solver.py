@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Sequence
 from typing import TypeAlias
 
-from crc_fast.lowering.builder import Builder
-from crc_fast.lowering.lower import Lowered, extend, lower
+from crc_fast.lowering import Builder, extend, lower
 from crc_fast.network import BOUND
-from crc_fast.propagation.decide import Satisfied, decide
-from crc_fast.propagation.explore import Explorer
-from crc_fast.watch import Watch
+from crc_fast.propagation import Explorer
+from crc_fast.questions.exact_bounds import bounds_in
+from crc_fast.questions.possible_values import feasible_values_in
+from crc_fast.questions.satisfied import solved
+from crc_fast.runtime import Watch
 from crc_ref.model import Condition, Constraint, Problem, Result
 from crc_ref.model.result import Stats, Variables, objective
 from crc_ref.model.values import Value
@@ -58,18 +59,10 @@ class Solver:
         return Result(solution, Stats("propagation", watch.elapsed))
 
     def bounds(self, assume: Assumptions = ()) -> dict[Hashable, tuple[Value, Value]] | None:
-        explorer, axes = self._explorer(assume, Watch(self._time_limit)), self._lowered.axes
-        if explorer is None:
-            return None
-        explorer.tighten_all()
-        ends = zip(
-            axes.values(explorer.bound[::2]), axes.values(-explorer.bound[1::2]), strict=True
-        )
-        return dict(zip(axes.names, ends, strict=True))
+        explorer = self._explorer(assume, Watch(self._time_limit))
+        return None if explorer is None else bounds_in(explorer, self._lowered.axes)
 
     def feasible_values(self, assume: Assumptions = ()) -> dict[Hashable, Sequence[Value]] | None:
-        from crc_fast.feasible import feasible_values_in  # noqa: PLC0415 - loads elimination
-
         explorer = self._explorer(assume, Watch(self._time_limit))
         return None if explorer is None else feasible_values_in(explorer, self._lowered.axes)
 
@@ -102,10 +95,3 @@ class Solver:
                 raise ValueError(
                     f"{axes.store.variable(position)} was added after the Solver was made"
                 )
-
-
-def solved(lowered: Lowered, watch: Watch) -> Satisfied | None:
-    if lowered.impossible is not None:
-        return None
-    verdict = decide(lowered.network, watch, for_probing=True)
-    return verdict if isinstance(verdict, Satisfied) else None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from crc_fast.formats.document import MAX_VARIABLES, Document, excerpt, located, require_at_most
-from crc_fast.formats.json_values import VERSION, decode, loads
+from crc_fast.formats.json.values import VERSION, decode, loads
 from crc_fast.formats.text import parse_condition, parse_integers
 from crc_ref.model import (
     Condition,

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
-from crc_fast.jit import Int64s
-from crc_fast.lowering.lower import lower
+from crc_fast import paper
+from crc_fast.elimination import Budget, Factor, Order, analyse, windows
+from crc_fast.lowering import lower
 from crc_fast.network import Network
-from crc_fast.propagation.decide import Refuted, decide
-from crc_fast.propagation.explore import Explorer
-from crc_fast.watch import Progress, Watch
+from crc_fast.propagation import Explorer, Refuted, decide
+from crc_fast.runtime import Int64s, Progress, Watch, require
 from crc_ref.model import Problem, Result, Variable
 from crc_ref.model.problem import store_of
 from crc_ref.model.result import Objective, Stats, Variables, objective
@@ -70,9 +70,7 @@ def solve(
     elif method == "propagation":
         answer = by_propagation(lowered.network, goal, watch)
     else:
-        from crc_fast.tabular import by_tables  # noqa: PLC0415 - the default never loads it
-
-        answer = Answer(*by_tables(lowered.network, method, turns, goal, memory_limit, watch))
+        answer = by_tables(lowered.network, method, turns, goal, memory_limit, watch)
     solution = None if answer.point is None else lowered.axes.solution(answer.point)
     watch.report(1)
     return Result(solution, Stats(method, watch.elapsed, answer.degree, answer.fill))
@@ -87,6 +85,29 @@ def by_propagation(network: Network, goal: Objective, watch: Watch) -> Answer:
     explorer = Explorer(verdict, watch)
     explorer.optimize(goal)
     return Answer(explorer.solution())
+
+
+def by_tables(
+    network: Network,
+    method: str,
+    order: Order,
+    goal: Objective,
+    memory_limit: float | None,
+    watch: Watch,
+) -> Answer:
+    bound = windows(network, watch, shrink=method == "elimination")
+    if bound is None:
+        return Answer(None)
+    # What is eliminated last is assigned first, with a free choice among its feasible values.
+    analysis = analyse(network, bound, watch, Budget(memory_limit), order, goal.positions[::-1])
+    if method == "paper":
+        require(paper.memory(analysis), memory_limit)
+        point = paper.run(analysis, goal.maximize, watch)
+    else:
+        require(analysis.memory(), memory_limit)
+        factor = Factor(analysis, watch)
+        point = factor.solution(goal.maximize) if factor.eliminate() else None
+    return Answer(point, analysis.degree, analysis.fill)
 
 
 def _turns(

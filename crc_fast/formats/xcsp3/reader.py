@@ -16,8 +16,8 @@ from defusedxml.ElementTree import fromstring
 
 from crc_fast.formats.document import Document, excerpt, located
 from crc_fast.formats.text import parse_integers
-from crc_fast.formats.xcsp3_intension import Tree, as_constraint, checked_call, parse_tree
-from crc_fast.formats.xcsp3_variables import Declarations, children_of, text_of
+from crc_fast.formats.xcsp3.intension import Tree, as_constraint, checked_call, parse_tree
+from crc_fast.formats.xcsp3.variables import Declarations, children_of, text_of
 from crc_ref.model import Condition, FormatError, Variable, table
 from crc_ref.model.condition import Junction, deeper, joint_scope
 from crc_ref.model.values import Value

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from crc_fast.elimination.analysis import MAX_WINDOW, Analysis, measured, windows
-from crc_fast.elimination.graph import constraint_graph
-from crc_fast.elimination.pattern import choose_order
-from crc_fast.lowering.lower import lower
-from crc_fast.memory import in_units
+from crc_fast.elimination import (
+    MAX_WINDOW,
+    Analysis,
+    choose_order,
+    constraint_graph,
+    measured,
+    windows,
+)
+from crc_fast.lowering import lower
 from crc_fast.network import Network, declared_bounds
-from crc_fast.propagation.box import BRANCH, CHANGE, MARKS
-from crc_fast.propagation.graph import ARC
-from crc_fast.watch import Watch
+from crc_fast.propagation import ARC, BRANCH, CHANGE, MARKS
+from crc_fast.runtime import Watch, in_units
 from crc_ref.model import LimitError, NotCRCError, Problem
 from crc_ref.model.problem import store_of
 

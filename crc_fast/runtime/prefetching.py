@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from crc_fast.jit import INTERPRETED
+from crc_fast.runtime.jit import INTERPRETED
 
 
 def prefetch(array: NDArray[np.generic], index: int) -> None:
@@ -15,4 +15,4 @@ def prefetch(array: NDArray[np.generic], index: int) -> None:
 
 
 if not (TYPE_CHECKING or INTERPRETED):
-    from crc_fast.instructions import prefetch  # noqa: F401
+    from crc_fast.runtime.instructions import prefetch  # noqa: F401

@@ -1,7 +1,7 @@
 """Three machine instructions that Numba cannot be talked into, in LLVM's own terms.
 
-Their meaning is given in plain Python by crc_fast.elimination.lanes and
-crc_fast.propagation.prefetch. LLVM makes AVX, SSE or NEON of them, as the machine allows.
+Their meaning is given in plain Python by crc_fast.runtime.lanes and
+crc_fast.runtime.prefetching. LLVM makes AVX, SSE or NEON of them, as the machine allows.
 """
 
 from __future__ import annotations

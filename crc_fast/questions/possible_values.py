@@ -6,21 +6,30 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from crc_fast.elimination.analysis import Budget, analyse, measured
-from crc_fast.elimination.factor import Factor
-from crc_fast.jit import Flags, UInt32s, kernel, wide
-from crc_fast.lowering.axes import Axes, Axis
-from crc_fast.memory import require
+from crc_fast.elimination import Budget, Factor, analyse, measured
+from crc_fast.lowering import Axes, Axis, lower
 from crc_fast.network import BOUND, UNIT, Network
-from crc_fast.propagation.explore import Explorer
-from crc_fast.propagation.graph import Graph
-from crc_ref.model import LimitError
+from crc_fast.propagation import Explorer, Graph
+from crc_fast.questions.satisfied import solved
+from crc_fast.runtime import Flags, UInt32s, Watch, kernel, require, wide
+from crc_ref.model import LimitError, Problem
 from crc_ref.model.values import Value
 
 # Past this many values in all, ranges come back as Domains and not as lists.
 MAX_LISTED = 10**7
 # One probe from Python takes about as long as this many of elimination's vector steps.
 STEPS_PER_PROBE = 5000
+
+
+def feasible_values(problem: Problem) -> dict[Hashable, Sequence[Value]] | None:
+    """For each variable, the values it has in some solution. None if there is no solution.
+
+    They come as lists or, past ten million values in all, as Domains.
+    """
+    watch = Watch()
+    lowered = lower(problem, watch)
+    verdict = solved(lowered, watch)
+    return verdict and feasible_values_in(Explorer(verdict, watch), lowered.axes)
 
 
 def feasible_values_in(explorer: Explorer, axes: Axes) -> dict[Hashable, Sequence[Value]]:

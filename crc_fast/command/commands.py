@@ -10,13 +10,19 @@ from dataclasses import asdict
 from itertools import chain, islice
 
 import crc_fast as crc
-from crc_fast.formats import dimacs
-from crc_fast.formats.document import Document, located
-from crc_fast.formats.files import read_document, write_document
-from crc_fast.formats.json_values import decode, encode, loads
-from crc_fast.formats.storage import read_text
-from crc_fast.formats.text import unparse_runs
-from crc_fast.terminal import note, print_table, value_list, working
+from crc_fast.command.terminal import note, print_table, value_list, working
+from crc_fast.formats import (
+    Document,
+    decode,
+    dimacs,
+    encode,
+    loads,
+    located,
+    read_document,
+    read_text,
+    unparse_runs,
+    write_document,
+)
 from crc_ref.model import Problem, Variable
 from crc_ref.model.problem import store_of
 from crc_ref.model.values import Solution, Value
@@ -200,7 +206,7 @@ def convert(options: Namespace) -> bool:
 def info(options: Namespace) -> bool:
     problem = _read(options).problem
     with working():
-        from crc_fast.facts import describe  # noqa: PLC0415 - loads Numba
+        from crc_fast.questions import describe  # noqa: PLC0415 - loads Numba
 
         facts = describe(problem, options.time_limit)
     if options.json:
@@ -212,7 +218,7 @@ def info(options: Namespace) -> bool:
 
 def plot(options: Namespace) -> bool:
     problem = _read(options).problem
-    from crc_fast import pictures  # noqa: PLC0415 - needs the plot extra
+    from crc_fast.command import pictures  # noqa: PLC0415 - needs the plot extra
 
     with working():
         if options.constraint is None:

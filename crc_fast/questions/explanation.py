@@ -1,30 +1,12 @@
-"""Why there is no solution: a minimal conflict, and a proof."""
+"""Why there is no solution: a proof, in the user's names and values."""
 
 from __future__ import annotations
 
-from crc_fast.lowering.axes import Axes
-from crc_fast.lowering.lower import lower
-from crc_fast.propagation.core import minimal_core
-from crc_fast.propagation.decide import Satisfied, decide
-from crc_fast.propagation.trace import Inference, Reach, trace
-from crc_fast.watch import Watch
-from crc_ref.model import Constraint, Problem, Proof
+from crc_fast.lowering import Axes, lower
+from crc_fast.propagation import Inference, Reach, Satisfied, decide, trace
+from crc_fast.runtime import Watch
+from crc_ref.model import Problem, Proof
 from crc_ref.model.proof import PROOF_VERSION, Bound, Lag, Step, sentence
-
-
-def conflict(problem: Problem, *, time_limit: float | None = None) -> list[Constraint] | None:
-    """Constraints that cannot all hold, though any fewer can. None if there is a solution.
-
-    The list is minimal, but not always the shortest there is.
-    """
-    watch = Watch(time_limit)
-    lowered = lower(problem, watch)
-    if lowered.impossible is not None:
-        return [problem.constraints[lowered.impossible]]
-    verdict = decide(lowered.network, watch)
-    if isinstance(verdict, Satisfied):
-        return None
-    return list(map(lowered.axes.store.constraint, minimal_core(verdict, watch)))
 
 
 def explain(problem: Problem, *, time_limit: float | None = None) -> Proof | None:

@@ -34,7 +34,7 @@ def run() -> NoReturn:
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     try:
-        from crc_fast import commands  # noqa: PLC0415 - --help stays quick
+        from crc_fast.command import commands  # noqa: PLC0415 - --help stays quick
 
         succeeded = getattr(commands, options.command)(options)
         sys.stdout.flush()

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from crc_fast.network import BOUND, declared_bounds, rank_of, size_of
 from crc_fast.propagation.box import CYCLE, DEMANDED
-from crc_fast.propagation.decide import Refuted
 from crc_fast.propagation.prober import Prober
-from crc_fast.watch import Watch
+from crc_fast.propagation.verdict import Refuted
+from crc_fast.runtime import Watch
 
 
 class Reach(NamedTuple):

@@ -6,13 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_fast.jit import Int64s
 from crc_fast.network import Network, declared_bounds
 from crc_fast.propagation.box import EMPTY, PAUSED
 from crc_fast.propagation.graph import Graph, Survey, build_graph, survey
 from crc_fast.propagation.prober import Prober
 from crc_fast.propagation.split import new_pass, repair, start_at_centre
-from crc_fast.watch import Watch
+from crc_fast.runtime import Int64s, Watch
 
 _NARROW = 8
 

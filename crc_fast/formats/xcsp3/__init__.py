@@ -1,0 +1,6 @@
+"""XCSP3, for unary and binary constraints: text to a Document, and back."""
+
+from crc_fast.formats.xcsp3.reader import parse
+from crc_fast.formats.xcsp3.writer import unparse
+
+__all__ = ["parse", "unparse"]

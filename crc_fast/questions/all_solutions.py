@@ -1,0 +1,36 @@
+"""Every solution: from tables where those are quick to make, and otherwise by probing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from crc_fast.elimination import Budget, Factor, analyse
+from crc_fast.lowering import lower
+from crc_fast.propagation import Explorer
+from crc_fast.questions.satisfied import solved
+from crc_fast.runtime import Watch, require
+from crc_ref.model import LimitError, Problem
+from crc_ref.model.values import Solution
+
+# Tables give each further solution sooner, but must not delay the first by much.
+_ENUMERATION_BUDGET = Budget(work=2e7)
+
+
+def solutions(problem: Problem, *, time_limit: float | None = None) -> Iterator[Solution]:
+    """Every solution, once each and in no promised order, found only as it is asked for.
+
+    `time_limit` counts from this call, and covers the whole enumeration.
+    """
+    watch = Watch(time_limit)
+    lowered = lower(problem, watch)
+    verdict = solved(lowered, watch)
+    if verdict is None:
+        return iter(())
+    try:
+        analysis = analyse(verdict.network, verdict.bound, watch, _ENUMERATION_BUDGET)
+        require(analysis.memory(), None)
+    except LimitError:
+        return map(lowered.axes.solution, Explorer(verdict, watch).solutions())
+    factor = Factor(analysis, watch)
+    factor.eliminate()
+    return map(lowered.axes.solution, factor.solutions())

@@ -1,0 +1,26 @@
+"""Each variable's least and greatest feasible value, by probing."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+from crc_fast.lowering import Axes, lower
+from crc_fast.propagation import Explorer
+from crc_fast.questions.satisfied import solved
+from crc_fast.runtime import Watch
+from crc_ref.model import Problem
+from crc_ref.model.values import Value
+
+
+def bounds(problem: Problem) -> dict[Hashable, tuple[Value, Value]] | None:
+    """Each variable's least and greatest feasible value. None if there is no solution."""
+    watch = Watch()
+    lowered = lower(problem, watch)
+    verdict = solved(lowered, watch)
+    return verdict and bounds_in(Explorer(verdict, watch), lowered.axes)
+
+
+def bounds_in(explorer: Explorer, axes: Axes) -> dict[Hashable, tuple[Value, Value]]:
+    explorer.tighten_all()
+    ends = zip(axes.values(explorer.bound[::2]), axes.values(-explorer.bound[1::2]), strict=True)
+    return dict(zip(axes.names, ends, strict=True))

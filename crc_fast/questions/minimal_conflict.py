@@ -1,0 +1,23 @@
+"""Why there is no solution: constraints that cannot all hold."""
+
+from __future__ import annotations
+
+from crc_fast.lowering import lower
+from crc_fast.propagation import Satisfied, decide, minimal_core
+from crc_fast.runtime import Watch
+from crc_ref.model import Constraint, Problem
+
+
+def conflict(problem: Problem, *, time_limit: float | None = None) -> list[Constraint] | None:
+    """Constraints that cannot all hold, though any fewer can. None if there is a solution.
+
+    The list is minimal, but not always the shortest there is.
+    """
+    watch = Watch(time_limit)
+    lowered = lower(problem, watch)
+    if lowered.impossible is not None:
+        return [problem.constraints[lowered.impossible]]
+    verdict = decide(lowered.network, watch)
+    if isinstance(verdict, Satisfied):
+        return None
+    return list(map(lowered.axes.store.constraint, minimal_core(verdict, watch)))

@@ -1,0 +1,53 @@
+"""What the routes run on: Numba, vector instructions, the time limit and the memory limit.
+
+`kernel` takes a function over flat arrays and gives it compiled.
+"""
+
+from crc_fast.runtime.instructions import VECTOR_BYTES
+from crc_fast.runtime.jit import (
+    Cells,
+    Flags,
+    Int32s,
+    Int64s,
+    Record,
+    Records,
+    UInt32s,
+    fields,
+    helper,
+    kernel,
+    unsigned,
+    view,
+    wide,
+)
+from crc_fast.runtime.lanes import lanes_of, lesser, tighten
+from crc_fast.runtime.memory import allowance, in_units, require
+from crc_fast.runtime.prefetching import prefetch
+from crc_fast.runtime.watch import QUOTA, Progress, Watch, reporting_to
+
+__all__ = [
+    "QUOTA",
+    "VECTOR_BYTES",
+    "Cells",
+    "Flags",
+    "Int32s",
+    "Int64s",
+    "Progress",
+    "Record",
+    "Records",
+    "UInt32s",
+    "Watch",
+    "allowance",
+    "fields",
+    "helper",
+    "in_units",
+    "kernel",
+    "lanes_of",
+    "lesser",
+    "prefetch",
+    "reporting_to",
+    "require",
+    "tighten",
+    "unsigned",
+    "view",
+    "wide",
+]
