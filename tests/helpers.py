@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 import crc_ref
+from crc_fast.lowering import lower
+from crc_fast.runtime import Watch
 from crc_fast.runtime.jit import CHECKED, INTERPRETED
 
 ROOT = Path(__file__).parent.parent
@@ -29,3 +31,7 @@ def python(*arguments, environment=None, **options):
     return subprocess.run(
         command, env=variables, capture_output=True, text=True, check=False, **options
     )
+
+
+def network_of(problem):
+    return lower(problem, Watch()).network

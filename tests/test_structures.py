@@ -16,7 +16,6 @@ from crc_fast.elimination.analysis import Budget
 from crc_fast.elimination.backward import new_finished
 from crc_fast.elimination.factor import Factor
 from crc_fast.lowering import driver as lowering
-from crc_fast.lowering.driver import lower
 from crc_fast.lowering.kernels import Rows
 from crc_fast.network import BOUND, CLAUSE, HOLES, LINEAR, REACH, STAIRS, UNIT, declared_bounds
 from crc_fast.paper import driver
@@ -27,12 +26,8 @@ from crc_fast.propagation.split import scattering_stride, start_at_centre
 from crc_fast.propagation.verdict import decide
 from crc_fast.runtime.instructions import VECTOR_BYTES
 from crc_fast.runtime.watch import Watch
-from tests.helpers import compiled_only, problem_with
+from tests.helpers import compiled_only, network_of, problem_with
 from tests.test_elimination import analysed, on_graph
-
-
-def network_of(problem):
-    return lower(problem, Watch()).network
 
 
 def rows(lo, hi):

@@ -1,0 +1,62 @@
+"""How tables are loaded and swept, and what is left in them."""
+
+from unittest.mock import patch
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import crc_fast as crc
+from crc_fast.elimination import degree, loading
+from crc_fast.elimination.factor import Factor
+from crc_fast.runtime.watch import Watch
+from tests.helpers import compiled_only
+from tests.test_elimination import analysed, on_graph
+
+
+@pytest.mark.parametrize("n", [19, pytest.param(40, marks=compiled_only)])
+def test_both_sweeps_agree_with_probing_past_one_vector_of_neighbours(n):
+    problem = crc.random_problem(n, 4, n * (n - 1) // 2, 0.9, planted=True)
+    factor, solver = Factor(analysed(problem), Watch()), crc.Solver(problem)
+    assert factor.eliminate()
+    factor.keep_only_feasible()
+    for x in problem.variables:
+        assert [x.domain[a] for a in factor.living(x.position)] == [
+            a for a in x.domain if solver.solve(x == a)
+        ]
+    # The relations are minimal too: each end of a row, among living values, has a solution.
+    x = problem.variables[int(factor.analysis.pattern.order[0])]
+    for row, a in enumerate(factor.living(x.position)):
+        bounds = solver.bounds(x == x.domain[a])
+        for j, lo, hi in factor.relations(x.position):
+            y = problem.variables[j]
+            values = [y.domain[b] for b in factor.living(j) if lo[row] <= b <= hi[row]]
+            assert bounds[y.name] == (values[0], values[-1])
+
+
+def test_compacting_leaves_just_the_living_cliques():
+    tally = np.zeros(1, dtype=degree.TALLY)
+    tally["placed"], tally["pooled"] = 3, 7
+    quotient = degree.Quotient(*[None] * 10)._replace(
+        start=np.array([0, 2, 5]),
+        clique_size=np.array([2, degree.SWALLOWED, 2], dtype=np.int32),
+        pool=np.array([4, 5, 9, 9, 9, 6, 7], dtype=np.int32),
+        order=np.arange(3, dtype=np.int32),
+        tally=tally,
+    )
+    with patch.object(degree, "_members", getattr(degree._members, "py_func", degree._members)):
+        degree._compact(quotient)
+    assert quotient.pool[: tally["pooled"][0]].tolist() == [4, 5, 6, 7]
+    assert quotient.start[[0, 2]].tolist() == [0, 2]
+
+
+def test_tall_tables_are_loaded_one_block_after_another(monkeypatch):
+    analysis, owners = analysed(on_graph(nx.gnm_random_graph(12, 30, seed=0), 501)), []
+
+    def record(network, turn, *_):
+        owners.extend(min(turn[s >> 1], turn[t >> 1]) for _, s, t, *_ in network.links.tolist())
+
+    monkeypatch.setattr(loading, "_load", record)
+    loading.loaded_tables(analysis, Watch())
+    assert len(owners) == 30
+    assert owners == sorted(owners)

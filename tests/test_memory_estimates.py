@@ -1,0 +1,54 @@
+"""What elimination says that it will need, before it allocates."""
+
+import networkx as nx
+import pytest
+
+import crc_fast as crc
+from crc_fast.elimination.analysis import Budget
+from crc_fast.elimination.backward import new_finished
+from crc_fast.elimination.factor import Factor
+from crc_fast.paper import driver
+from crc_fast.paper.setup import set_up
+from crc_fast.runtime.instructions import VECTOR_BYTES
+from crc_fast.runtime.watch import Watch
+from tests.helpers import problem_with
+from tests.test_elimination import analysed, on_graph
+
+
+@pytest.mark.parametrize("d", [3, 300])
+def test_the_estimate_counts_every_byte_of_the_tables(d):
+    analysis = analysed(on_graph(nx.gnm_random_graph(30, 200, seed=1), d))
+    factor = Factor(analysis, Watch())
+    forward = sum(
+        array.nbytes
+        for array in (*factor.tables, *factor.front, *analysis.pattern[:2], analysis.skipped)
+    )
+    backward = sum(array.nbytes for array in new_finished(factor.tables))
+    # Left out: the closing entry of each list of offsets, and the slack after each set of cells.
+    slack = VECTOR_BYTES * analysis.cell.itemsize
+    assert forward - analysis.memory() == 3 * 8 + slack
+    assert forward + backward - analysis.memory(backward=True) == 5 * 8 + 3 * slack
+    csp, edges = set_up(factor.tables, Watch()), len(analysis.pattern.later)
+    temporary = driver.memory(analysis) - analysis.memory() - sum(array.nbytes for array in csp)
+    assert 0 <= temporary <= 100 * edges + 32 * len(csp.succ)
+    assert all(cells.ctypes.data % VECTOR_BYTES == 0 for cells in factor.front[1:5])
+
+
+def test_an_early_refusal_counts_just_the_edges_and_their_rows():
+    problem = on_graph(nx.complete_graph(5), d=3)
+    # Ten edges, each with a neighbour's number and two cells for each of three values.
+    with pytest.raises(crc.LimitError, match=r"at least .*\(100 bytes\)"):
+        crc.solve(problem, "elimination", memory_limit=99)
+
+
+def test_the_early_bound_on_work_never_refuses_what_the_budget_covers():
+    problem = on_graph(nx.complete_graph(9), d=50)
+    work = int(analysed(problem).work.sum())
+    assert analysed(problem, budget=Budget(work=work)).degree == 8
+    with pytest.raises(crc.LimitError, match="steps"):
+        analysed(problem, budget=Budget(work=work - 1))
+
+
+def test_a_huge_domain_is_refused_with_the_memory_it_would_take():
+    with pytest.raises(crc.LimitError, match="at least 16 TB"):
+        crc.solve(problem_with("x", range(10**12))[0], "elimination")

@@ -1,0 +1,148 @@
+"""Long work pauses: for the time limit, for progress and for Ctrl-C."""
+
+import ast
+from importlib import import_module
+
+import networkx as nx
+import pytest
+
+import crc_fast
+import crc_fast as crc
+import crc_ref
+from benchmarks.instances import random_tables
+from crc_fast.elimination import factor as sweeps
+from crc_fast.elimination.factor import Factor
+from crc_fast.runtime.watch import Watch
+from tests.helpers import ROOT, compiled_only, problem_with, python
+from tests.test_elimination import analysed, on_graph
+
+
+@pytest.mark.parametrize(
+    ("module", "kernel", "method"),
+    [
+        ("lowering.driver", "link_tables", "propagation"),
+        ("propagation.prober", "advance", "propagation"),
+        ("elimination.degree", "_advance", "elimination"),
+        ("elimination.pattern", "_walk", "elimination"),
+        ("elimination.loading", "_load", "elimination"),
+        ("elimination.factor", "sweep_forward", "elimination"),
+        ("paper.setup", "_fill_arcs", "paper"),
+        ("paper.driver", "compose_around", "paper"),
+        ("paper.driver", "remove_values", "paper"),
+    ],
+)
+def test_each_kernel_returns_to_python_when_its_quota_is_spent(module, kernel, method, monkeypatch):
+    home = import_module(f"crc_fast.{module}")
+    problem = random_tables(10, 12, 20, 0.3, planted=True).problem()
+    problem.add(problem.variables[0] == crc.solve(problem).solution[0])
+    # These two creep towards their first common value.
+    u = problem.add_variable("u", range(0, 1200, 31))
+    problem.add(u == problem.add_variable("v", range(30, 1200, 30)))
+    original, events = getattr(home, kernel), []
+    monkeypatch.setattr(
+        home, kernel, lambda *arguments: events.append("call") or original(*arguments)
+    )
+    monkeypatch.setattr("crc_fast.elimination.analysis.SHRINK_ABOVE", 99)
+    calls = []
+    for quota in (sweeps.QUOTA, 1):
+        monkeypatch.setattr(home, "QUOTA", quota)
+        events.clear()
+        assert crc.solve(problem, method, progress=lambda _: events.append("pause")).satisfiable
+        calls.append(events.count("call"))
+        assert "call call" not in " ".join(events)
+    assert calls[0] <= 12 and calls[0] < calls[1]
+
+
+def test_the_backward_sweep_pauses_inside_a_variable_too(monkeypatch):
+    pauses = []
+    factor = Factor(analysed(on_graph(nx.complete_graph(6), 3)), Watch(progress=pauses.append))
+    assert factor.eliminate()
+    pauses.clear()
+    monkeypatch.setattr(sweeps, "QUOTA", 1)
+    factor.keep_only_feasible()
+    assert len(pauses) == 6 + 15
+
+
+@pytest.mark.parametrize("method", ["propagation", "elimination", "paper"])
+def test_running_out_of_time_is_an_error_and_progress_rises_to_one(method, monkeypatch):
+    problem = crc_ref.random_problem(8, 8, 20, 0.6, planted=True)
+    with pytest.raises(crc_fast.TimeLimitError, match="time limit of 0 s"):
+        crc_fast.solve(problem, method, time_limit=0)
+    monkeypatch.setattr("crc_fast.elimination.factor.QUOTA", 1)
+    shares = []
+    assert crc_fast.solve(problem, method, progress=shares.append).satisfiable
+    assert shares == sorted(shares)
+    assert (shares[0], shares[-1]) == (0, 1)
+    assert method == "propagation" or len(set(shares)) > 4
+    with pytest.raises(TypeError, match="progress must be a function"):
+        crc_fast.solve(problem, method, progress=True)
+
+
+@compiled_only
+def test_the_time_limit_stops_bounds_that_creep():
+    p, x, y = problem_with("xy", range(10**15))
+    p.add(2 * x < 3 * y)
+    p.add(3 * y < 2 * x)
+    for question in (crc_fast.solve, crc_fast.conflict, crc_fast.Solver):
+        with pytest.raises(crc_fast.TimeLimitError):
+            question(p, time_limit=0.05)
+
+
+INTERRUPTED = """
+import os, signal, sys, threading, time
+import numpy as np
+import crc_fast as crc
+
+method = sys.argv[1]
+def problem(n, d):
+    p = crc.Problem()
+    x, y, *_ = p.add_variables(range(n), range(d))
+    if method == "propagation":
+        p.add(2 * x < 3 * y), p.add(3 * y < 2 * x)
+    else:
+        xs, ys = np.triu_indices(n, 1)
+        p.add_linear(1, xs, -1, ys, d)
+    return p
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+small = problem(3, 300)
+expected = crc.solve(small, method).solution
+sizes = {"propagation": (2, 10**15), "elimination": (900, 300), "paper": (300, 300)}
+long = problem(*sizes[method])
+sent, calls, timers = [], [], []
+def interrupt():
+    sent.append(len(calls))
+    os.kill(os.getpid(), signal.SIGINT)
+def pause(done):
+    calls.append(done)
+    # Tables are being swept once there is progress; creeping bounds never report any.
+    if not timers and len(calls) > 3 and (done > 0 or method == "propagation"):
+        timers.append(threading.Timer(0.05, interrupt))
+        timers[0].start()
+try:
+    while True:
+        crc.solve(long, method, progress=pause)
+except KeyboardInterrupt:
+    print("pauses after the signal:", len(calls) - sent[0] <= 1, "; before it:", sent[0] > 3)
+print("works again:", crc.solve(small, method).solution == expected)
+"""
+
+
+@compiled_only
+@pytest.mark.parametrize("method", ["propagation", "elimination", "paper"])
+def test_ctrl_c_ends_a_long_solve_at_its_next_pause(method):
+    finished = python("-c", INTERRUPTED, method, timeout=200)
+    assert finished.stdout.count("True") == 3, finished
+
+
+def test_no_kernel_returns_a_named_tuple():
+    """Making one runs Python code, where a pending Ctrl-C would crash the process."""
+    returned = {
+        name.id
+        for path in (ROOT / "crc_fast").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.FunctionDef) and "kernel" in map(ast.unparse, node.decorator_list)
+        for name in ast.walk(node.returns)
+        if isinstance(name, ast.Name)
+    }
+    assert returned == {"bool", "int", "tuple"}
