@@ -7,11 +7,11 @@ Its *packed* level is what the level would be with the domain's gaps squeezed ou
 
 A link says that a bound on its source S forces a bound on its target T:
 
-    UNIT     T >= S + c
-    LINEAR   b*T >= a*S + c, with a and b positive
-    CLAUSE   S >= a  =>  T >= c
-    BOUND    T >= c; S is T, and a is NOTHING, so it can be read as a clause
-    HOLES    the variable is at none of the positions in holes[a:b]; S is T, and even
+    UNIT     T >= S + GAP
+    LINEAR   TARGET_FACTOR * T >= SOURCE_FACTOR * S + GAP, with positive factors
+    CLAUSE   S >= TRIGGER  =>  T >= FLOOR
+    BOUND    T >= FLOOR; S is T, and TRIGGER is NOTHING, so it can be read as a clause
+    HOLES    the variable is at no position in holes[FIRST_HOLE:HOLES_END]; S is T, and even
     STAIRS   T >= stair(S), both packed: one half of a table's valley or peak
 
 Read backward, the same link takes a bound on -T to a bound on -S.
@@ -42,9 +42,15 @@ REACH = 1 << 61
 BEYOND = 2 * REACH + 1
 NOTHING = -BEYOND
 
+# A link has three numbers. Each kind reads them under its own names: link[GAP], link[TRIGGER].
+NUMBERS = ("first", "second", "third")
+SOURCE_FACTOR, TARGET_FACTOR, GAP = NUMBERS
+TRIGGER, _, FLOOR = NUMBERS
+FIRST_HOLE, HOLES_END, _ = NUMBERS
+ORIGIN, CORNER, BASE = NUMBERS
 LINK = np.dtype(
     [(name, np.uint32) for name in ("kind", "source", "target", "constraint")]
-    + [(name, np.int64) for name in "abc"]
+    + [(name, np.int64) for name in NUMBERS]
 )
 # The coordinates of a domain: `size` of them from `first` to `last`. They go up in strides of
 # `step`, or if that is 0 they fill runs[start:stop]. A coefficient up to `room` is safe on them.
@@ -118,26 +124,25 @@ def packed_floor(network: Network, node: int) -> int:
 
 
 class Staircase(NamedTuple):
-    """A STAIRS link, read once for many look-ups. It is flat up to `turn`, and then climbs."""
+    """A STAIRS link, read once for many look-ups. It is flat up to `corner`, and then climbs."""
 
     cells: Cells
     origin: int
     step: int
-    turn: int
+    corner: int
     base: int
 
 
 @helper
 def staircase(network: Network, link: Record) -> Staircase:
-    return Staircase(
-        network.stairs, link["a"], -1 if link["source"] & 1 else 1, link["b"], link["c"]
-    )
+    step = -1 if link["source"] & 1 else 1
+    return Staircase(network.stairs, link[ORIGIN], step, link[CORNER], link[BASE])
 
 
 @helper
 def stair(stairs: Staircase, packed: int) -> int:
     """The least packed level of the target, given the source's."""
-    at = stairs.origin + stairs.step * max(packed, stairs.turn)
+    at = stairs.origin + stairs.step * max(packed, stairs.corner)
     return stairs.base + wide(stairs.cells[unsigned(at)])
 
 
@@ -147,18 +152,21 @@ def implied(network: Network, link: Record, backward: int, level: int, held: int
 
     Any answer up to `held` means only that nothing new follows.
     """
-    kind, a, b, c = link["kind"], link["a"], link["b"], link["c"]
+    kind = link["kind"]
     if kind == STAIRS:
         return _by_stairs(network, link, backward, level, held)
     if kind == UNIT:
-        return int(level + c)
+        return int(level + link[GAP])
     if kind == LINEAR:
-        return int(-((-b * level - c) // a) if backward else -((-a * level - c) // b))
+        near, far = link[SOURCE_FACTOR], link[TARGET_FACTOR]
+        if backward:
+            near, far = far, near
+        return int(-((-near * level - link[GAP]) // far))
     if kind == HOLES:
         return _past_hole(network, link, backward, level)
     if backward:
-        return int(1 - a if level > -c else NOTHING)
-    return int(c if level >= a else NOTHING)
+        return int(1 - link[TRIGGER] if level > -link[FLOOR] else NOTHING)
+    return int(link[FLOOR] if level >= link[TRIGGER] else NOTHING)
 
 
 @helper
@@ -172,10 +180,10 @@ def _by_stairs(network: Network, link: Record, backward: int, level: int, held: 
         forced = stair(stairs, level)
     elif stair(stairs, -held) <= -level:
         return NOTHING
-    elif stair(stairs, stairs.turn) > -level:
+    elif stair(stairs, stairs.corner) > -level:
         return BEYOND
     else:
-        fits, too_high = stairs.turn, -held
+        fits, too_high = stairs.corner, -held
         while too_high - fits > 1:
             middle = (fits + too_high) >> 1
             if stair(stairs, middle) <= -level:
@@ -192,7 +200,7 @@ def _past_hole(network: Network, link: Record, backward: int, level: int) -> int
     top = size_of(network, node) - 1
     rank = rank_of(network, node, level)
     position = top - rank if backward else rank
-    start, stop = link["a"], link["b"]
+    start, stop = link[FIRST_HOLE], link[HOLES_END]
     while start < stop:
         middle = (start + stop) >> 1
         first, last = network.holes[middle, 0], network.holes[middle, 1]

@@ -118,10 +118,10 @@ def test_a_link_that_did_not_mend_at_its_first_split_is_bisected(bits):
     p.add(x <= y)
     network = network_of(p)
     arcs, bounds = graph.build_graph(network), box.new_box(declared_bounds(network))
-    turn, point = split.new_pass(network, arcs, narrow=True), np.array([2**bits - 1, 0])
-    turn["split"] = 1
-    assert split._next_split(network, bounds, point, turn[0])
-    assert (turn["node"], turn["level"]) == (0, 2 ** (bits - 1))
+    progress, point = split.new_pass(network, arcs, narrow=True), np.array([2**bits - 1, 0])
+    progress["split"] = 1
+    assert split._next_split(network, bounds, point, progress[0])
+    assert (progress["node"], progress["level"]) == (0, 2 ** (bits - 1))
 
 
 def test_a_node_joins_the_forest_only_when_it_has_risen_often():

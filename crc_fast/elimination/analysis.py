@@ -12,7 +12,7 @@ from crc_fast.elimination.front import front_shape
 from crc_fast.elimination.graph import Graph, constraint_graph
 from crc_fast.elimination.pattern import Order, Pattern, choose_order, with_fill
 from crc_fast.elimination.tables import cell_type
-from crc_fast.network import BOUND, Network, declared_bounds, rank_of
+from crc_fast.network import BOUND, FLOOR, Network, declared_bounds, rank_of
 from crc_fast.propagation import EMPTY, EVERY_NODE, advance, build_graph, new_box
 from crc_fast.runtime import VECTOR_BYTES, Int64s, Watch, kernel, require
 from crc_ref.model import LimitError
@@ -96,7 +96,7 @@ def windows(network: Network, watch: Watch, shrink: bool = True) -> Int64s | Non
     """A box that holds every solution, or None if finding one shows that there are none."""
     bound = declared_bounds(network)
     limits = network.links.compress(network.links["kind"] == BOUND)
-    np.maximum.at(bound, limits["target"], limits["c"])
+    np.maximum.at(bound, limits["target"], limits[FLOOR])
     if shrink and measured(network, bound)[1].max(initial=0) > SHRINK_ABOVE:
         watch.check()
         graph, box = build_graph(network), new_box(declared_bounds(network))

@@ -122,8 +122,8 @@ def _copy_stairs(network: Network, link: Record, skipped: Int64s, column: Column
     near, far = ends_of(link, 0)
     stairs = staircase(network, link)
     near_floor, far_floor = packed_floor(network, near) + skipped[near], stairs.base + skipped[far]
-    flat_is_free = stair(stairs, stairs.turn) <= far_floor
-    for rank in range(max(stairs.turn - near_floor, 0) if flat_is_free else 0, column.rows):
+    flat_is_free = stair(stairs, stairs.corner) <= far_floor
+    for rank in range(max(stairs.corner - near_floor, 0) if flat_is_free else 0, column.rows):
         _require(column, rank, stair(stairs, near_floor + rank) - far_floor)
 
 
@@ -139,7 +139,7 @@ def _transpose_stairs(
     stairs = staircase(network, link)
     past_near = 1 - packed_floor(network, near) - skipped[near]
     far_top = -packed_floor(network, far) - skipped[far]
-    climb = min(max(far_top - stairs.turn, 0), column.size - 1)
+    climb = min(max(far_top - stairs.corner, 0), column.size - 1)
     for rank in range(climb + 1):
         first_to_bar = min(max(past_near - stair(stairs, far_top - rank), 0), column.rows)
         # The flat part of the stairs is barred all at once.

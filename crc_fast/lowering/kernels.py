@@ -56,11 +56,17 @@ class Filled(NamedTuple):
 
 @helper
 def _write(
-    link: Record, constraint: int, kind: int, ends: tuple[int, int], a: int, b: int, c: int
+    link: Record,
+    constraint: int,
+    kind: int,
+    ends: tuple[int, int],
+    first: int,
+    second: int,
+    third: int,
 ) -> None:
     link["constraint"], link["kind"] = constraint, kind
     link["source"], link["target"] = ends
-    link["a"], link["b"], link["c"] = a, b, c
+    link["first"], link["second"], link["third"] = first, second, third
 
 
 @kernel
@@ -119,16 +125,21 @@ def link_tables(
         if has_empty_row:
             links, holes = _link_empty_rows(network, Filled(links, stairs, holes), tables, t)
         for target, edge in ((y, valley), (y + 1, peak)):
-            turn = _lowest_row(edge)
-            if turn < 0:
+            corner = _lowest_row(edge)
+            if corner < 0:
                 return (links, stairs, holes), t
             # If the valley has no rising side, its falling side still carries the floor.
-            if edge[rows - 1] > (edge[turn] if turn else 0):
-                _write_stairs(network, links, constraint, (x, target), stairs, turn)
+            if edge[rows - 1] > (edge[corner] if corner else 0):
+                _write_stairs(network, links, constraint, (x, target), stairs, corner)
                 links += 1
-            if turn > 0:
+            if corner > 0:
                 _write_stairs(
-                    network, links, constraint, (x + 1, target), stairs + rows - 1, rows - 1 - turn
+                    network,
+                    links,
+                    constraint,
+                    (x + 1, target),
+                    stairs + rows - 1,
+                    rows - 1 - corner,
                 )
                 links += 1
             stairs += rows
@@ -137,9 +148,9 @@ def link_tables(
 
 @helper
 def _write_stairs(
-    network: Network, index: int, constraint: int, ends: tuple[int, int], start: int, turn: int
+    network: Network, index: int, constraint: int, ends: tuple[int, int], start: int, corner: int
 ) -> None:
-    """The source's rank 0 reads stairs[start], and the climb begins at rank `turn`."""
+    """The source's rank 0 reads stairs[start], and the climb begins at rank `corner`."""
     floor = packed_floor(network, ends[0])
     origin = start + floor if ends[0] & 1 else start - floor
     _write(
@@ -148,7 +159,7 @@ def _write_stairs(
         STAIRS,
         ends,
         origin,
-        floor + turn,
+        floor + corner,
         packed_floor(network, ends[1]),
     )
 

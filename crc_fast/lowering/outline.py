@@ -114,18 +114,20 @@ class Grid:
     def _listed(self, leaf: Opaque) -> Flags:
         condition = leaf.condition
         if self.whole and len(condition.scope) == 2:
-            turn = np.asarray if condition.scope[0] is self.x else np.transpose
+            oriented = np.asarray if condition.scope[0] is self.x else np.transpose
             shape = [variable.domain.size for variable in condition.scope]
             if isinstance(condition, Matrix):
-                return turn(condition.booleans)
+                return oriented(condition.booleans)
             if isinstance(condition, Intervals):
                 across = np.arange(shape[1])
-                return turn((condition.lo[:, None] <= across) & (across <= condition.hi[:, None]))
+                return oriented(
+                    (condition.lo[:, None] <= across) & (across <= condition.hi[:, None])
+                )
             if isinstance(condition, Table):
                 grid = np.full(shape, not condition.allowed)
                 for cell in condition.cells:
                     grid[cell] = condition.allowed
-                return turn(grid)
+                return oriented(grid)
         grid = np.empty(self.shape, dtype=np.bool_)
         direct = isinstance(condition, Predicate) and condition.x is self.x is not condition.y
         x, y = self.x.position, self.y.position

@@ -8,7 +8,7 @@ from crc_fast.propagation.box import BRANCH, CHANGE, EMPTY, EVERY_NODE, MARKS, a
 from crc_fast.propagation.core import minimal_core
 from crc_fast.propagation.explore import Explorer
 from crc_fast.propagation.graph import ARC, Graph, build_graph
-from crc_fast.propagation.replay import Inference, Reach, trace
+from crc_fast.propagation.replay import Inference, Reach, UnitArc, trace
 from crc_fast.propagation.verdict import Refuted, Satisfied, decide
 
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "Reach",
     "Refuted",
     "Satisfied",
+    "UnitArc",
     "advance",
     "build_graph",
     "decide",

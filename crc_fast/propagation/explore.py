@@ -80,20 +80,20 @@ class Explorer(Prober):
         """Every solution once. A value is tried only when it is known to be feasible."""
         count = len(self._point)
         stride = scattering_stride(max(count, 1))
-        turns: list[tuple[int, Iterator[int]]] = []
-        turn = 0
+        choices: list[tuple[int, Iterator[int]]] = []
+        visit = 0
         while True:
-            while turn < count and self._is_fixed(turn * stride % count):
-                turn += 1
-            if turn == count:
+            while visit < count and self._is_fixed(visit * stride % count):
+                visit += 1
+            if visit == count:
                 yield self.bound[::2].copy()
             else:
-                turns.append((turn, self.fixings(turn * stride % count)))
-            while turns and next(turns[-1][1], None) is None:
-                turns.pop()
-            if not turns:
+                choices.append((visit, self.fixings(visit * stride % count)))
+            while choices and next(choices[-1][1], None) is None:
+                choices.pop()
+            if not choices:
                 return
-            turn = turns[-1][0] + 1
+            visit = choices[-1][0] + 1
 
     def _tighten(self, node: int, attained: Int64s) -> None:
         """Bisect between the node's bound and a level that some solution is at or below."""

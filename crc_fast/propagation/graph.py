@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_fast.network import BOUND, NOTHING, UNIT, Network
+from crc_fast.network import BOUND, GAP, NOTHING, UNIT, Network
 from crc_fast.runtime import Records, UInt32s, helper, kernel, prefetch, wide
 
 # `way` is twice the link's index, plus one if it is read backward. A UNIT link's constant
@@ -76,7 +76,7 @@ def _fill(links: Records, graph: Graph, lower_only: bool) -> None:
         prefetch(graph.arcs, wide(start[coming["source"] + 1]))
         prefetch(graph.arcs, wide(start[(coming["target"] ^ 1) + 1]))
         source, target = wide(link["source"]), wide(link["target"])
-        weight = link["c"] if link["kind"] == UNIT else NOT_UNIT
+        weight = link[GAP] if link["kind"] == UNIT else NOT_UNIT
         for backward in range(2):
             if not (lower_only and source & 1):
                 arc = graph.arcs[start[source + 1]]

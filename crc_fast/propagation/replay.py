@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from crc_fast.network import BOUND, declared_bounds, rank_of, size_of
+from crc_fast.network import BOUND, declared_bounds, ends_of, rank_of, size_of
 from crc_fast.propagation.box import CYCLE, DEMANDED
 from crc_fast.propagation.prober import Prober
 from crc_fast.propagation.verdict import Refuted
@@ -31,17 +31,28 @@ class Inference(NamedTuple):
     gives: Reach | None
 
 
+class UnitArc(NamedTuple):
+    """The constraint says that the node `target` is at least the node `source` plus `gap`."""
+
+    constraint: int
+    source: int
+    gap: int
+    target: int
+
+
 class Trace(NamedTuple):
-    """Either a `cycle` of arcs as (constraint, source, weight, target), or `inferences`.
+    """Either a `cycle` or `inferences`.
 
     An inference from nothing is the supposition; the first contradiction then overturns it.
     """
 
     inferences: list[Inference]
-    cycle: list[tuple[int, int, int, int]]
+    cycle: list[UnitArc]
 
     def constraints(self) -> list[int]:
-        cited = [step.constraint for step in self.inferences] + [arc[0] for arc in self.cycle]
+        cited = [step.constraint for step in self.inferences] + [
+            arc.constraint for arc in self.cycle
+        ]
         return [constraint for constraint in dict.fromkeys(cited) if constraint is not None]
 
 
@@ -67,14 +78,14 @@ def _last_event(prober: Prober) -> int:
     return int(prober.box.state[0]["events"]) - 1
 
 
-def _cycle(prober: Prober) -> list[tuple[int, int, int, int]]:
+def _cycle(prober: Prober) -> list[UnitArc]:
     culprit = node = int(prober.box.state[0]["culprit"])
-    arcs: list[tuple[int, int, int, int]] = []
+    arcs: list[UnitArc] = []
     while not arcs or node != culprit:
         record = prober.box.forest[node]
-        _, way, weight = prober.graph.arcs[record["arc"]].item()
-        constraint = int(prober.network.links[way >> 1]["constraint"])
-        arcs.append((constraint, int(record["parent"]), weight, node))
+        arc = prober.graph.arcs[record["arc"]]
+        constraint = int(prober.network.links[arc["way"] >> 1]["constraint"])
+        arcs.append(UnitArc(constraint, int(record["parent"]), int(arc["weight"]), node))
         node = int(record["parent"])
     return arcs[::-1]
 
@@ -89,16 +100,17 @@ def _inferences(prober: Prober, failures: list[int]) -> list[Inference]:
 
     def inference(index: int) -> tuple[Inference, int]:
         """The event's inference, and the event that it rests on, or -1."""
-        _, _, arc, premise, _ = events[index].item()
+        arc, premise = int(events[index]["arc"]), int(events[index]["premise"])
         gives = reach(index)
         if arc == DEMANDED:
             return Inference((), None, gives), -1
         way = int(prober.graph.arcs[arc]["way"])
-        kind, source, target, constraint, *_ = network.links[way >> 1].item()
+        link = network.links[way >> 1]
+        constraint = int(link["constraint"])
         possible = gives if gives.rank < size_of(network, gives.node) else None
-        if kind == BOUND and not way & 1:
+        if link["kind"] == BOUND and not way & 1:
             return Inference((), constraint, possible), -1
-        given = reach(premise) if premise >= 0 else Reach(target ^ 1 if way & 1 else source, 0)
+        given = reach(premise) if premise >= 0 else Reach(int(ends_of(link, way & 1)[0]), 0)
         return Inference((given,), constraint, possible), premise
 
     for number, failure in enumerate(failures):

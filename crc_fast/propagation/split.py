@@ -5,7 +5,7 @@ are closed under medians, so a link that the point satisfies stays satisfied. On
 the links therefore suffices: while a link is broken, split the range of its source.
 
 If one half of a range propagates without failure, the problem has a solution only if that
-half has one. The two halves take turns with doubling budgets, so the work wasted on a half
+half has one. The two halves alternate with doubling budgets, so the work wasted on a half
 that fails is at most a constant times the work that is kept.
 """
 
@@ -66,25 +66,27 @@ def start_at_centre(network: Network, graph: Graph, box: Box, point: Int64s, oct
 
 @kernel
 def repair(
-    network: Network, graph: Graph, box: Box, point: Int64s, progress: Records, quota: int
+    network: Network, graph: Graph, box: Box, point: Int64s, passes: Records, quota: int
 ) -> int:
     """CLOSED once the clamped point is a solution; EMPTY if both halves of a split fail."""
-    state, turn = box.state[0], progress[0]
+    state, progress = box.state[0], passes[0]
     work_limit = state["work"] + quota
-    while turn["racing"] or _next_split(network, box, point, turn):
-        outcome = propagate(network, graph, box, min(work_limit, turn["deadline"]))
-        if outcome == PAUSED and work_limit < turn["deadline"]:
+    while progress["racing"] or _next_split(network, box, point, progress):
+        outcome = propagate(network, graph, box, min(work_limit, progress["deadline"]))
+        if outcome == PAUSED and work_limit < progress["deadline"]:
             return PAUSED
         release(box, outcome == CLOSED)
         if outcome == CLOSED:
-            turn["racing"] = False
-        elif turn["deadline"] == BEYOND:
+            progress["racing"] = False
+        elif progress["deadline"] == BEYOND:
             return EMPTY
         else:
-            turn["node"], turn["level"] = turn["node"] ^ 1, 1 - turn["level"]
-            turn["budget"] *= 2
-            turn["deadline"] = state["work"] + turn["budget"] if outcome == PAUSED else BEYOND
-            demand(network, box, turn["node"], turn["level"])
+            progress["node"], progress["level"] = progress["node"] ^ 1, 1 - progress["level"]
+            progress["budget"] *= 2
+            progress["deadline"] = (
+                state["work"] + progress["budget"] if outcome == PAUSED else BEYOND
+            )
+            demand(network, box, progress["node"], progress["level"])
     return CLOSED
 
 
@@ -95,24 +97,24 @@ def clamped(box: Box, point: Int64s, node: int) -> int:
 
 
 @helper
-def _next_split(network: Network, box: Box, point: Int64s, turn: Record) -> bool:
+def _next_split(network: Network, box: Box, point: Int64s, progress: Record) -> bool:
     """Start a race at the next broken link. False if none is left."""
     count = len(network.links)
-    while turn["done"] < count:
-        link = network.links[turn["link"]]
+    while progress["done"] < count:
+        link = network.links[progress["link"]]
         source = wide(link["source"])
         level, held = clamped(box, point, source), clamped(box, point, wide(link["target"]))
         if implied(network, link, 0, level, held) > held:
             # Holding the source where it is mends the link at once. Failing that, bisect.
-            if turn["split"]:
+            if progress["split"]:
                 level -= (level - box.bound[source]) >> 1
-            turn["node"], turn["level"], turn["racing"] = source, level, True
-            turn["split"] += 1
-            turn["budget"] = turn["allowance"]
-            turn["deadline"] = box.state[0]["work"] + turn["budget"]
+            progress["node"], progress["level"], progress["racing"] = source, level, True
+            progress["split"] += 1
+            progress["budget"] = progress["allowance"]
+            progress["deadline"] = box.state[0]["work"] + progress["budget"]
             return demand(network, box, source, level)
-        following = turn["link"] + turn["stride"]
-        turn["link"] = following - count if following >= count else following
-        turn["done"] += 1
-        turn["split"] = 0
+        following = progress["link"] + progress["stride"]
+        progress["link"] = following - count if following >= count else following
+        progress["done"] += 1
+        progress["split"] = 0
     return False

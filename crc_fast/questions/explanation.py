@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from crc_fast.lowering import Axes, lower
-from crc_fast.propagation import Inference, Reach, Satisfied, decide, trace
+from crc_fast.propagation import Inference, Reach, Satisfied, UnitArc, decide, trace
 from crc_fast.runtime import Watch
 from crc_ref.model import Problem, Proof
 from crc_ref.model.proof import PROOF_VERSION, Bound, Lag, Step, sentence
@@ -66,7 +66,7 @@ def _bound(axes: Axes, reach: Reach) -> Bound:
     return Bound(variable, ">=", reach.rank)
 
 
-def _cycle(axes: Axes, arcs: list[tuple[int, int, int, int]]) -> Step:
+def _cycle(axes: Axes, arcs: list[UnitArc]) -> Step:
     lags = []
     for constraint, source, weight, target in arcs:
         (x, x_sign), (y, y_sign) = ((node >> 1, -1 if node & 1 else 1) for node in (source, target))

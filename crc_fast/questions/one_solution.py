@@ -62,7 +62,7 @@ def solve(
         method = "propagation" if order is None else "elimination"
     if method == "propagation" and order is not None:
         raise ValueError('order is for method="elimination" and method="paper"')
-    turns = _turns(store, order)
+    positions = _order(store, order)
     lowered = lower(problem, watch)
     watch.check()
     if lowered.impossible is not None:
@@ -70,7 +70,7 @@ def solve(
     elif method == "propagation":
         answer = by_propagation(lowered.network, goal, watch)
     else:
-        answer = by_tables(lowered.network, method, turns, goal, memory_limit, watch)
+        answer = by_tables(lowered.network, method, positions, goal, memory_limit, watch)
     solution = None if answer.point is None else lowered.axes.solution(answer.point)
     watch.report(1)
     return Result(solution, Stats(method, watch.elapsed, answer.degree, answer.fill))
@@ -110,7 +110,7 @@ def by_tables(
     return Answer(point, analysis.degree, analysis.fill)
 
 
-def _turns(
+def _order(
     store: Store, order: Iterable[Variable | Hashable] | None
 ) -> Literal["lexicographic"] | list[int] | None:
     if order is None:

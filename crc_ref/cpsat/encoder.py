@@ -87,12 +87,12 @@ class _Encoder:
             self.enforce(Truth(holds(constant, 0)), wanted, when)
             return
         total, scale, reach = self.scaled(comparison.difference, with_constant=False)
-        # The comparison changes its mind only around `turn`.
-        turn = min(max(-constant * scale, Fraction(-reach - 1)), Fraction(reach + 1))
+        # The comparison changes its mind only around `threshold`.
+        threshold = min(max(-constant * scale, Fraction(-reach - 1)), Fraction(reach + 1))
         pieces = [
-            (-reach, math.ceil(turn) - 1, -1),
-            (math.ceil(turn), math.floor(turn), 0),
-            (math.floor(turn) + 1, reach, 1),
+            (-reach, math.ceil(threshold) - 1, -1),
+            (math.ceil(threshold), math.floor(threshold), 0),
+            (math.floor(threshold) + 1, reach, 1),
         ]
         allowed = [[lo, hi] for lo, hi, sign in pieces if lo <= hi and holds(sign, 0) == wanted]
         if not allowed:

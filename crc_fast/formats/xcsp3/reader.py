@@ -99,15 +99,15 @@ class _Reader(Declarations):
         if not all(words and offset > 0 and collect > 0 for words, offset, collect in tracks):
             raise FormatError("a list cannot be empty, and offset and collect must be positive")
         words, offset, collect = tracks[0]
-        turns = len(range(0, len(words) if circular else len(words) - collect + 1, offset))
-        self.spend(turns * sum(collect for _, _, collect in tracks))
+        shifts = len(range(0, len(words) if circular else len(words) - collect + 1, offset))
+        self.spend(shifts * sum(collect for _, _, collect in tracks))
         return [
             [
-                words[(turn * offset + k) % len(words)]
+                words[(shift * offset + k) % len(words)]
                 for words, offset, collect in tracks
                 for k in range(collect)
             ]
-            for turn in range(turns)
+            for shift in range(shifts)
         ]
 
     def filled(self, template: Element, rows: list[list[str]]) -> Iterator[Element]:
