@@ -26,8 +26,7 @@ from crc_fast.paper.algorithms import assign
 from crc_fast.paper.driver import propagate_removals
 from crc_fast.paper.setup import set_up
 from crc_fast.paper.structures import CSP, HEAD, disjoint, domain_of, pred, succ, tail
-from crc_fast.runtime.jit import Flags, Int32s, Int64s, helper, kernel, unsigned, wide
-from crc_fast.runtime.watch import Watch
+from crc_fast.runtime import Flags, Int32s, Int64s, Watch, helper, kernel, unsigned, wide
 from crc_ref.model.values import Solution
 
 

@@ -13,7 +13,7 @@ from pysat.solvers import Solver
 
 import crc_fast as crc
 from benchmarks.instances import Clauses, Instance, Linear, Tables
-from crc_fast.runtime.jit import Int64s
+from crc_fast.runtime import Int64s
 
 # Building returns the call that solves. That returns the call that reads out the values, or
 # None for "unsatisfiable". Only the first two are timed; our own solve includes its read-out.

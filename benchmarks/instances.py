@@ -12,7 +12,7 @@ import numpy as np
 import psplib
 
 import crc_fast as crc
-from crc_fast.runtime.jit import Int64s
+from crc_fast.runtime import Int64s
 from crc_ref.model.bulk import IntervalRows
 from crc_ref.model.generator import problem_on_graph
 from crc_ref.model.problem import store_of

@@ -10,7 +10,7 @@ from crc_fast.propagation import box, core, graph, split
 from crc_fast.propagation.prober import Prober
 from crc_fast.propagation.split import scattering_stride, start_at_centre
 from crc_fast.propagation.verdict import decide
-from crc_fast.runtime.watch import Watch
+from crc_fast.runtime import Watch
 from tests.helpers import network_of, problem_with
 
 

@@ -16,7 +16,7 @@ from crc_fast.elimination.tables import cell_type
 from crc_fast.lowering.driver import lower
 from crc_fast.network import declared_bounds
 from crc_fast.paper import driver
-from crc_fast.runtime.watch import Watch
+from crc_fast.runtime import Watch
 from tests.helpers import compiled_only, problem_with
 
 

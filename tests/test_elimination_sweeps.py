@@ -1,7 +1,5 @@
 """How tables are loaded and swept, and what is left in them."""
 
-from unittest.mock import patch
-
 import networkx as nx
 import numpy as np
 import pytest
@@ -9,7 +7,7 @@ import pytest
 import crc_fast as crc
 from crc_fast.elimination import degree, loading
 from crc_fast.elimination.factor import Factor
-from crc_fast.runtime.watch import Watch
+from crc_fast.runtime import Watch
 from tests.helpers import compiled_only
 from tests.test_elimination import analysed, on_graph
 
@@ -44,8 +42,7 @@ def test_compacting_leaves_just_the_living_cliques():
         order=np.arange(3, dtype=np.int32),
         tally=tally,
     )
-    with patch.object(degree, "_members", getattr(degree._members, "py_func", degree._members)):
-        degree._compact(quotient)
+    degree._compact(quotient)
     assert quotient.pool[: tally["pooled"][0]].tolist() == [4, 5, 6, 7]
     assert quotient.start[[0, 2]].tolist() == [0, 2]
 

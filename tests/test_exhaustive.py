@@ -15,7 +15,7 @@ from crc_fast.network import declared_bounds
 from crc_fast.paper.compose import Operands, compose
 from crc_fast.paper.fast_compose import fast_compose
 from crc_fast.paper.structures import Relation
-from crc_fast.runtime.watch import Watch
+from crc_fast.runtime import Watch
 from crc_ref.matrices import crc_violation
 from fuzz.relations import as_relation, full_domain
 from tests.helpers import compiled_only, problem_with

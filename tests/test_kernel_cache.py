@@ -2,7 +2,7 @@
 
 import shutil
 
-from crc_fast import jit
+from crc_fast.runtime import compiler
 from tests.helpers import ROOT, compiled_only, python
 
 COMPILING = """
@@ -50,15 +50,15 @@ def test_solving_works_where_no_folder_is_writable(tmp_path):
 
 def test_editing_a_helper_renews_the_cache_of_kernels_in_other_files(monkeypatch):
     def checksum():
-        jit._checksum.cache_clear()
-        return jit._checksum("crc_fast.propagation.split")
+        compiler._checksum.cache_clear()
+        return compiler._checksum("crc_fast.propagation.split")
 
-    before, read_bytes = checksum(), jit.Path.read_bytes
+    before, read_bytes = checksum(), compiler.Path.read_bytes
     with monkeypatch.context() as patch:
         patch.setattr(
-            jit.Path,
+            compiler.Path,
             "read_bytes",
-            lambda path: read_bytes(path) + b"#" * (path.name == "prefetching.py"),
+            lambda path: read_bytes(path) + b"#" * (path.name == "network.py"),
         )
         assert checksum() != before
     assert checksum() == before

@@ -9,8 +9,7 @@ from crc_fast.elimination.backward import new_finished
 from crc_fast.elimination.factor import Factor
 from crc_fast.paper import driver
 from crc_fast.paper.setup import set_up
-from crc_fast.runtime.instructions import VECTOR_BYTES
-from crc_fast.runtime.watch import Watch
+from crc_fast.runtime import VECTOR_BYTES, Watch
 from tests.helpers import problem_with
 from tests.test_elimination import analysed, on_graph
 

@@ -12,7 +12,7 @@ import crc_ref
 from benchmarks.instances import random_tables
 from crc_fast.elimination import factor as sweeps
 from crc_fast.elimination.factor import Factor
-from crc_fast.runtime.watch import Watch
+from crc_fast.runtime import Watch
 from tests.helpers import ROOT, compiled_only, problem_with, python
 from tests.test_elimination import analysed, on_graph
 

@@ -1,5 +1,7 @@
 """Prefetching asks for the memory that is then read."""
 
+import inspect
+
 import numpy as np
 
 from benchmarks.instances import chain
@@ -11,7 +13,7 @@ from tests.helpers import network_of
 def test_memory_is_asked_for_where_it_is_then_used(monkeypatch):
     network, asked = network_of(chain(40, "random").problem()), []
     monkeypatch.setattr(graph, "prefetch", lambda array, index: asked.append((array.dtype, index)))
-    monkeypatch.setattr(graph, "_fill", getattr(graph._fill, "py_func", graph._fill))
+    monkeypatch.setattr(graph, "_fill", inspect.unwrap(graph._fill))
     arcs = graph.build_graph(network).arcs
     slots = {index for dtype, index in asked if dtype == graph.ARC}
     # Links far enough from the start, whose nodes no link before them has left.

@@ -16,10 +16,11 @@ from crc_fast.elimination.front import (
     MINE,
     Front,
     line_up,
+    plan_row,
     stride_of,
     summarise,
     support,
-    tighten_rows,
+    tighten_planned,
 )
 from crc_fast.elimination.tables import Tables, alive_of, neighbours_of, width_of
 from crc_fast.runtime import (
@@ -29,7 +30,6 @@ from crc_fast.runtime import (
     Int64s,
     helper,
     kernel,
-    lanes_of,
     unsigned,
     wide,
 )
@@ -84,24 +84,12 @@ def _tighten_through(tables: Tables, front: Front, finished: Finished, x: int, k
         at = tables.block[x] + a * width
         first, last = _interval(tables, at + 2 * k, i)
         if alive[a] and first <= last:
-            row = front.plan[unsigned(planned)]
-            row[0], row[1], row[2] = (
-                at,
-                their_block + first * their_width,
-                their_block + last * their_width,
-            )
+            down, up = their_block + first * their_width, their_block + last * their_width
+            plan_row(front, planned, at, down, up)
             planned += 1
     theirs = finished.near[finished.start[i] : finished.start[i] + finished.listed[i]]
-    cuts = line_up(mine, k, theirs, lanes_of(tables.cells), front.stretches)
-    tighten_rows(
-        tables.cells,
-        MINE,
-        finished.suffix,
-        finished.prefix,
-        front.plan[:planned],
-        front.stretches[:cuts],
-    )
-    return len(alive) + planned * cuts
+    cuts, minima = line_up(tables, front, mine, k, theirs), (finished.suffix, finished.prefix)
+    return len(alive) + tighten_planned(tables.cells, MINE, minima, front, planned, cuts)
 
 
 @helper

@@ -13,13 +13,14 @@ from crc_fast.elimination.front import (
     THEIRS,
     Front,
     line_up,
+    plan_row,
     stride_of,
     summarise,
     support,
-    tighten_rows,
+    tighten_planned,
 )
 from crc_fast.elimination.tables import Tables, alive_of, neighbours_of, width_of
-from crc_fast.runtime import helper, kernel, lanes_of, unsigned, wide
+from crc_fast.runtime import helper, kernel, unsigned, wide
 
 
 class Cursor(NamedTuple):
@@ -67,21 +68,13 @@ def _pass_on(tables: Tables, front: Front, x: int, k: int, count: int) -> int:
             if first > last:
                 alive[unsigned(b)] = False
                 continue
-            row = front.plan[unsigned(planned)]
-            row[0], row[1], row[2] = block + b * width, first * stride, last * stride
+            plan_row(front, planned, block + b * width, first * stride, last * stride)
             planned += 1
     while start < stop and not alive[start]:
         start += 1
     while start < stop and not alive[stop - 1]:
         stop -= 1
     tables.span[i, 0], tables.span[i, 1] = start, stop
-    cuts = line_up(mine[:k], k, neighbours_of(tables, i), lanes_of(tables.cells), front.stretches)
-    tighten_rows(
-        tables.cells,
-        THEIRS,
-        front.suffix,
-        front.prefix,
-        front.plan[:planned],
-        front.stretches[:cuts],
-    )
-    return len(alive) + planned * cuts
+    cuts = line_up(tables, front, mine[:k], k, neighbours_of(tables, i))
+    minima = front.suffix, front.prefix
+    return len(alive) + tighten_planned(tables.cells, THEIRS, minima, front, planned, cuts)

@@ -6,7 +6,7 @@ from u up. With hi counted from the top, that one rule composes both ends of eve
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -24,7 +24,11 @@ from crc_fast.runtime import (
     wide,
 )
 
-MINE, THEIRS = range(2)
+# The columns of a front's `stretches`, and of its `plan`.
+MINE, THEIRS, _LENGTH = range(3)
+_ROW, _SUFFIX, _PREFIX = range(3)
+# The suffix and the prefix minima of the relations that are composed through.
+Minima: TypeAlias = tuple[Cells, Cells]
 # So many rows stay in the nearest cache while all their stretches are done.
 _TILE = 32
 
@@ -141,7 +145,33 @@ def support(
 
 
 @helper
-def line_up(mine: Int32s, skip: int, theirs: Int32s, lanes: int, stretches: Int64s) -> int:
+def plan_row(front: Front, k: int, row: int, suffix: int, prefix: int) -> None:
+    entry = front.plan[unsigned(k)]
+    entry[_ROW], entry[_SUFFIX], entry[_PREFIX] = row, suffix, prefix
+
+
+@helper
+def tighten_planned(
+    cells: Cells, side: int, minima: Minima, front: Front, planned: int, cuts: int
+) -> int:
+    """Compose and intersect, a stretch of relations at once, in the rows `planned` so far.
+
+    `side` says whether `cells` has the columns of MINE or of THEIRS. Returns the work done.
+    """
+    suffix, prefix = minima
+    for top in range(0, planned, _TILE):
+        tile = front.plan[top : min(top + _TILE, planned)]
+        for s in range(cuts):
+            stretch = front.stretches[s]
+            into, source, length = stretch[side], stretch[1 - side], stretch[_LENGTH]
+            for k in range(len(tile)):
+                down, up = tile[k, _SUFFIX] + source, tile[k, _PREFIX] + source
+                tighten(cells, tile[k, _ROW] + into, suffix, down, prefix, up, length)
+    return planned * cuts
+
+
+@helper
+def line_up(tables: Tables, front: Front, mine: Int32s, skip: int, theirs: Int32s) -> int:
     """Cut `mine`, but for its entry `skip`, into stretches that are unbroken in `theirs` too
     and fit a vector. Returns how many there are."""
     count = k = 0
@@ -149,28 +179,11 @@ def line_up(mine: Int32s, skip: int, theirs: Int32s, lanes: int, stretches: Int6
         length = 1
         if k != skip:
             at = find(theirs, wide(mine[k]))
-            most = min(lanes // 2, len(mine) - k, len(theirs) - at)
+            most = min(lanes_of(tables.cells) // 2, len(mine) - k, len(theirs) - at)
             while length < most and mine[k + length] == theirs[at + length]:
                 length += 1
-            stretch = stretches[count]
-            stretch[MINE], stretch[THEIRS], stretch[2] = 2 * k, 2 * at, 2 * length
+            stretch = front.stretches[count]
+            stretch[MINE], stretch[THEIRS], stretch[_LENGTH] = 2 * k, 2 * at, 2 * length
             count += 1
         k += length
     return count
-
-
-@helper
-def tighten_rows(
-    cells: Cells, side: int, suffix: Cells, prefix: Cells, plan: Int64s, stretches: Int64s
-) -> None:
-    """Compose and intersect, a stretch of relations at once, in each row that `plan` lists.
-
-    `side` says whether `cells` has the columns of MINE or of THEIRS.
-    """
-    for top in range(0, len(plan), _TILE):
-        tile = plan[top : top + _TILE]
-        for s in range(len(stretches)):
-            into, source, length = stretches[s, side], stretches[s, 1 - side], stretches[s, 2]
-            for k in range(len(tile)):
-                at, down, up = tile[k, 0] + into, tile[k, 1] + source, tile[k, 2] + source
-                tighten(cells, at, suffix, down, prefix, up, length)

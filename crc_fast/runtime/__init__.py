@@ -3,8 +3,8 @@
 `kernel` takes a function over flat arrays and gives it compiled.
 """
 
-from crc_fast.runtime.instructions import VECTOR_BYTES
-from crc_fast.runtime.jit import (
+from crc_fast.runtime.arrays import (
+    VECTOR_BYTES,
     Cells,
     Flags,
     Int32s,
@@ -13,15 +13,10 @@ from crc_fast.runtime.jit import (
     Records,
     UInt32s,
     fields,
-    helper,
-    kernel,
-    unsigned,
-    view,
-    wide,
 )
+from crc_fast.runtime.jit import helper, kernel, prefetch, unsigned, view, wide
 from crc_fast.runtime.lanes import lanes_of, lesser, tighten
 from crc_fast.runtime.memory import allowance, in_units, require
-from crc_fast.runtime.prefetching import prefetch
 from crc_fast.runtime.watch import QUOTA, Progress, Watch, reporting_to
 
 __all__ = [

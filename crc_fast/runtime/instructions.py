@@ -1,19 +1,20 @@
-"""Three machine instructions that Numba cannot be talked into, in LLVM's own terms.
+"""What stands in compiled kernels for each function marked @instruction.
 
-Their meaning is given in plain Python by crc_fast.runtime.lanes and
-crc_fast.runtime.prefetching. LLVM makes AVX, SSE or NEON of them, as the machine allows.
+Three are machine instructions that Numba cannot be talked into, in LLVM's own terms. Their
+meaning is in lanes.py and jit.py. LLVM makes AVX, SSE or NEON of them, as the machine allows.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core.base import BaseContext
 from numba.extending import intrinsic
 
-VECTOR_BYTES = 32
+from crc_fast.runtime.arrays import VECTOR_BYTES
 
 _WORD = ir.IntType(32)
 
@@ -83,3 +84,4 @@ tighten = intrinsic(
     )
 )
 prefetch = intrinsic(lambda _, array, index: _instruction(_prefetch, array, index))
+wide, unsigned = np.int64, np.uint64

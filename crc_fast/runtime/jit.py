@@ -1,47 +1,24 @@
-"""The typed doorway to Numba, and the array types that kernels take."""
+"""The typed doorway to Numba, which is not imported until a kernel is first called.
+
+Every function marked here stays plain Python. compiler.py makes its compiled twin.
+"""
 
 from __future__ import annotations
 
-import re
-import zlib
+import os
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
-from typing import ParamSpec, TypeAlias, TypeVar, cast
+from functools import cache, wraps
+from importlib import import_module
+from typing import ParamSpec, SupportsInt, TypeVar, cast
 
-import numba
 import numpy as np
-from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-Int32s: TypeAlias = NDArray[np.int32]
-Int64s: TypeAlias = NDArray[np.int64]
-UInt32s: TypeAlias = NDArray[np.uint32]
-Flags: TypeAlias = NDArray[np.bool_]
-Records: TypeAlias = NDArray[np.void]
-Record: TypeAlias = np.void
-# Positions, in the narrowest type that holds them.
-Cells: TypeAlias = NDArray[np.integer]
-
-INTERPRETED = bool(numba.config.DISABLE_JIT)
-CHECKED = bool(numba.config.BOUNDSCHECK)
-
-# Kernels never allocate, so they can do without reference counts. Those would otherwise be
-# adjusted for every array of a record at every call, which costs more than the work itself.
-_OPTIONS = {"error_model": "numpy", "_nrt": CHECKED}
-
-# Widens an array's entry before arithmetic, which in its own narrow type could wrap.
-wide = cast("Callable[[object], int]", int if INTERPRETED else np.int64)
-# Marks an index as not negative, which spares the compiled code a test for wrapping round.
-unsigned = cast("Callable[[object], int]", int if INTERPRETED else np.uint64)
+INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
+CHECKED = os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
-
-
-def fields(names: str) -> np.dtype[np.void]:
-    """A record of 64-bit integers."""
-    return np.dtype([(name, np.int64) for name in names.split()])
 
 
 def kernel(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
@@ -50,32 +27,52 @@ def kernel(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retur
     Return only numbers and plain tuples. Numba runs Python code to make a named tuple, and
     crashes if a pending Ctrl-C is raised there.
     """
-    # Numba's cache notices edits to a kernel's own file, but not to the helpers it calls.
-    # The qualified name picks the cache file, so it carries a checksum of them all.
-    function.__qualname__ += f"_{_checksum(function.__module__):08x}"
-    try:
-        compiled = numba.njit(function, cache=True, nogil=True, **_OPTIONS)
-    except RuntimeError:  # no folder is writable
-        compiled = numba.njit(function, nogil=True, **_OPTIONS)
-    return cast("Callable[Arguments, Returned]", compiled)
+
+    @cache
+    def compiled() -> Callable[Arguments, Returned]:
+        compiler = import_module("crc_fast.runtime.compiler")
+        return cast("Callable[Arguments, Returned]", compiler.compiled_kernel(function))
+
+    @wraps(function)
+    def call(*arguments: Arguments.args, **named: Arguments.kwargs) -> Returned:
+        return compiled()(*arguments, **named)
+
+    return function if INTERPRETED else call
 
 
 def helper(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """Compile into the kernels that call it. From Python it stays a plain function."""
-    register_jitable(forceinline=True, **_OPTIONS)(function)
+    """Compile into the kernels that call it."""
+    vars(function)["compiled_as"] = "helper"
     return function
 
 
 def view(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
     """A helper that returns part of an array. Without reference counts it must be inlined."""
-    return cast("Callable[Arguments, Returned]", numba.njit(function, inline="always"))
+    vars(function)["compiled_as"] = "view"
+    return function
 
 
-@cache
-def _checksum(module: str) -> int:
-    """Of the source of `module` and of everything that it imports from this package."""
-    path = Path(__file__).parent.parent.joinpath(*module.split("."))
-    path = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
-    source = path.read_bytes() if path.is_file() else b""
-    imported = re.findall(rb"^ *from (crc_fast[\w.]+) import", source, flags=re.MULTILINE)
-    return zlib.crc32(source, CHECKED + sum(_checksum(name.decode()) for name in imported))
+def instruction(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """In compiled kernels, its namesake in instructions.py takes its place."""
+    vars(function)["compiled_as"] = "instruction"
+    return function
+
+
+@instruction
+def wide(entry: SupportsInt) -> int:
+    """Widen an array's entry before arithmetic, which in its own narrow type could wrap."""
+    return int(entry)
+
+
+@instruction
+def unsigned(index: SupportsInt) -> int:
+    """Mark an index as not negative, which spares the compiled code a test for wrapping round."""
+    return int(index)
+
+
+@instruction
+def prefetch(array: NDArray[np.generic], index: int) -> None:
+    """Start loading array[index] into the cache. Any index is harmless.
+
+    On large graphs, waiting for memory is most of the time.
+    """

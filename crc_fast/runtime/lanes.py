@@ -7,12 +7,12 @@ Each reads a whole vector from every array: arrays carry VECTOR_BYTES of slack a
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from crc_fast.runtime.instructions import VECTOR_BYTES
-from crc_fast.runtime.jit import CHECKED, INTERPRETED, Cells, helper
+from crc_fast.runtime.arrays import VECTOR_BYTES, Cells
+from crc_fast.runtime.jit import CHECKED, helper, instruction
+
+_operation = helper if CHECKED else instruction
 
 
 @helper
@@ -20,13 +20,13 @@ def lanes_of(cells: Cells) -> int:
     return 8 * VECTOR_BYTES // np.iinfo(cells.dtype).bits
 
 
-@helper
+@_operation
 def lesser(out: Cells, at: int, left: Cells, i: int, right: Cells, j: int) -> None:
     """One vector of `out` from `at` becomes the minimum of `left` from i and `right` from j."""
     _vector(out, at)[:] = np.minimum(_vector(left, i), _vector(right, j))
 
 
-@helper
+@_operation
 def tighten(out: Cells, at: int, left: Cells, i: int, right: Cells, j: int, count: int) -> None:
     """`count` cells of `out` from `at` rise to at least `left` from i and `right` from j."""
     cells = _vector(out, at)[:count]
@@ -37,7 +37,3 @@ def tighten(out: Cells, at: int, left: Cells, i: int, right: Cells, j: int, coun
 def _vector(cells: Cells, at: int) -> Cells:
     assert 0 <= at <= len(cells) - lanes_of(cells)
     return cells[at : at + lanes_of(cells)]
-
-
-if not (TYPE_CHECKING or INTERPRETED or CHECKED):
-    from crc_fast.runtime.instructions import lesser, tighten  # noqa: F401
