@@ -34,11 +34,12 @@ from crc_fast.runtime import (
     unsigned,
     wide,
 )
+from crc_ref.model import domains
 
 UNIT, LINEAR, CLAUSE, BOUND, HOLES, STAIRS = range(6)
 
 # No coordinate, and no coefficient times a coordinate, is larger. So sums fit in 64 bits.
-REACH = 1 << 61
+REACH = domains.REACH
 BEYOND = 2 * REACH + 1
 NOTHING = -BEYOND
 
@@ -55,7 +56,7 @@ LINK = np.dtype(
 # The coordinates of a domain: `size` of them from `first` to `last`. They go up in strides of
 # `step`, or if that is 0 they fill runs[start:stop]. A coefficient up to `room` is safe on them.
 AXIS = fields("first last size step start stop room")
-RUN = fields("first last position")
+RUN = domains.RUN
 
 
 class Network(NamedTuple):
@@ -217,24 +218,24 @@ def _past_hole(network: Network, link: Record, backward: int, level: int) -> int
 def _count_below(runs: Records, axis: Record, coordinate: int) -> int:
     if axis["step"]:
         return int(-((axis["first"] - coordinate) // axis["step"]))
-    start, stop = axis["start"], axis["stop"]
-    while stop - start > 1:
-        middle = (start + stop) >> 1
-        if runs[middle]["first"] <= coordinate:
-            start = middle
-        else:
-            stop = middle
-    run = runs[start]
+    run = runs[_last_run_from(runs, axis, coordinate, False)]
     return int(run["position"] + min(coordinate, run["last"] + 1) - run["first"])
 
 
 @helper
 def _coordinate_in_runs(runs: Records, axis: Record, position: int) -> int:
+    run = runs[_last_run_from(runs, axis, position, True)]
+    return int(run["first"] + position - run["position"])
+
+
+@helper
+def _last_run_from(runs: Records, axis: Record, wanted: int, by_position: bool) -> int:
+    """The last of the axis's runs that starts at or before a coordinate, or a position."""
     start, stop = axis["start"], axis["stop"]
     while stop - start > 1:
         middle = (start + stop) >> 1
-        if runs[middle]["position"] <= position:
+        if (runs[middle]["position"] if by_position else runs[middle]["first"]) <= wanted:
             start = middle
         else:
             stop = middle
-    return int(runs[start]["first"] + position - runs[start]["position"])
+    return int(start)

@@ -24,6 +24,8 @@ from crc_ref.model import (
     TimeLimitError,
     intervals,
     matrix,
+    maximum,
+    minimum,
     predicate,
     table,
 )
@@ -64,6 +66,8 @@ __all__ = [
     "feasible_values",
     "intervals",
     "matrix",
+    "maximum",
+    "minimum",
     "predicate",
     "project",
     "random_problem",

@@ -10,9 +10,11 @@ from itertools import combinations
 import numpy as np
 
 from crc_ref.elimination import assign, assign_all, eliminate, elimination_order
-from crc_ref.model import Constraint, Problem, Result, matrix, table
+from crc_ref.model import Constraint, Problem, Result
+from crc_ref.model.condition import Truth
 from crc_ref.model.problem import store_of
-from crc_ref.model.result import Stats, Variables, objective
+from crc_ref.model.relations import Matrix
+from crc_ref.model.result import ByName, Stats, Variables, objective
 from crc_ref.model.values import Solution, Value
 from crc_ref.network import Network, assemble, tabulate
 
@@ -51,7 +53,7 @@ def feasible_values(problem: Problem) -> dict[Hashable, Sequence[Value]] | None:
     network = _network(problem)
     if network.refuted:
         return None
-    feasible: dict[Hashable, Sequence[Value]] = {}
+    feasible: dict[Hashable, Sequence[Value]] = ByName()
     for variable in problem.variables:
         rest = copy.deepcopy(network)
         if not _eliminate_all_but(rest, [variable.position]):
@@ -66,7 +68,7 @@ def bounds(problem: Problem) -> dict[Hashable, tuple[Value, Value]] | None:
     feasible = feasible_values(problem)
     if feasible is None:
         return None
-    return {name: (values[0], values[-1]) for name, values in feasible.items()}
+    return ByName((name, (values[0], values[-1])) for name, values in feasible.items())
 
 
 def project(problem: Problem, variables: Variables) -> Problem:
@@ -79,14 +81,14 @@ def project(problem: Problem, variables: Variables) -> Problem:
         for x in kept
     }
     if not _eliminate_all_but(network, kept):
-        projection.add(False)
+        projection.add(Truth(False))
         return projection
     for x in kept:
         left = [twin[x].domain[a] for a in np.flatnonzero(network.domains[x]).tolist()]
-        projection.add(table(twin[x], twin[x], zip(left, left, strict=True)))
+        projection.add(twin[x].isin(left))
     for x, y in combinations(kept, 2):
         if y in network.relations[x]:
-            projection.add(matrix(twin[x], twin[y], network.relations[x][y]))
+            projection.add(Matrix(twin[x], twin[y], network.relations[x][y]))
     return projection
 
 
@@ -118,4 +120,4 @@ def _eliminate_all_but(network: Network, kept: list[int]) -> bool:
 
 def _named(problem: Problem, assigned: dict[int, int]) -> Solution:
     variables = problem.variables[: len(assigned)]
-    return {x.name: x.domain[assigned[x.position]] for x in variables}
+    return ByName((x.name, x.domain[assigned[x.position]]) for x in variables)

@@ -1,7 +1,9 @@
 """Hypothesis profiles, and the report of what the differential run covered."""
 
+import warnings
 from collections import Counter
 
+import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
@@ -15,6 +17,13 @@ settings.register_profile(
     "campaign", max_examples=2500, derandomize=False, print_blob=True, **COMMON
 )
 settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def _slips_are_drawn_on_purpose():
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*goes by place in the domain|no pair of this table")
+        yield
 
 
 def pytest_terminal_summary(terminalreporter):

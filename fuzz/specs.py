@@ -11,6 +11,8 @@ ARITHMETIC = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
+    "//": operator.floordiv,
+    "%": operator.mod,
     "abs": abs,
     "neg": operator.neg,
     "<": operator.lt,
@@ -21,28 +23,77 @@ ARITHMETIC = {
     ">": operator.gt,
     "&": operator.and_,
     "|": operator.or_,
+    "^": operator.xor,
 }
-ON_VALUES = ARITHMETIC | {"~": operator.not_, "implies": lambda p, q: not p or q}
-ON_VARIABLES = ARITHMETIC | {"~": operator.invert, "implies": lambda p, q: p.implies(q)}
+ON_VALUES = ARITHMETIC | {
+    "/": lambda a, b: Fraction(a) / b,
+    "max": max,
+    "min": min,
+    "flag": bool,
+    "isin": lambda a, *members: a in members,
+    "in range": lambda a, *ends: a in list(range(*ends)),
+    "~": operator.not_,
+    "implies": lambda p, q: not p or q,
+}
+ON_VARIABLES = ARITHMETIC | {
+    "/": operator.truediv,
+    "max": crc.maximum,
+    "min": crc.minimum,
+    "flag": lambda flag: flag,
+    "isin": lambda a, *members: a.isin(members),
+    "in range": lambda a, *ends: a.isin(range(*ends)),
+    "~": operator.invert,
+    "implies": lambda p, q: p.implies(q),
+}
 LISTED_FORMS = ["table", "forbidden", "matrix", "intervals", "bulk intervals", "predicate"]
-# Words compare in the order given, which is not the alphabet's.
+# Words compare in the order given, which is not the alphabet's. So do numbers among words.
 WORDS = tuple("zyxabcdefg")
+MIXED = ("auto", 64.25, 32.25, 16.25, "off", 8.25, 4.25)
+DECIMALS = (-1.5, 0.1, 0.3, 1, 2.5, 7, 8.5)
+
+
+def decimal(number):
+    """A float that is not whole means what it prints as."""
+    return Fraction(repr(number)) if isinstance(number, float) and number % 1 > 0 else number
 
 
 def ordinal(value):
-    return WORDS.index(value) if isinstance(value, str) else value
+    order = WORDS if value in WORDS else MIXED if value in MIXED else None
+    return order.index(value) if order else decimal(value)
 
 
-def evaluate(tree, x, y, operators):
-    """A tree is "x", "y", ("value", v), a number, or (operator, operands...)."""
+def evaluate(tree, x, y, operators, z=None):
+    """A tree is "x", "y", "z", ("value", v), a number, or (operator, operands...)."""
     if isinstance(tree, str):
-        return x if tree == "x" else y
+        return {"x": x, "y": y, "z": z}[tree]
     if not isinstance(tree, tuple):
         exact = operators is ON_VALUES and isinstance(tree, float) and abs(tree) < float("inf")
-        return Fraction(tree) if exact else tree
+        return Fraction(decimal(tree)) if exact else tree
     if tree[0] == "value":
         return ordinal(tree[1]) if operators is ON_VALUES else tree[1]
-    return operators[tree[0]](*(evaluate(operand, x, y, operators) for operand in tree[1:]))
+    return operators[tree[0]](*(evaluate(operand, x, y, operators, z) for operand in tree[1:]))
+
+
+class Windows(tuple):
+    """The integers in some (first, last) pairs, to be declared with add_ranges."""
+
+    def __new__(cls, pairs):
+        values = {value for first, last in pairs for value in range(first, last + 1)}
+        windows = super().__new__(cls, sorted(values))
+        windows.pairs = pairs
+        return windows
+
+    def __repr__(self):
+        return f"Windows({self.pairs})"
+
+
+def declare(problem, name, domain):
+    if not isinstance(domain, Windows):
+        return problem.add_variable(
+            name, domain if isinstance(domain, range | crc.Domain) else list(domain)
+        )
+    first, last = zip(*domain.pairs, strict=True)
+    return problem.add_ranges([name], [first], [last])[0]
 
 
 @dataclass(frozen=True)
@@ -58,7 +109,8 @@ class Rule:
         if self.form == "expression":
             return bool(evaluate(self.data, ordinal(a), ordinal(b), ON_VALUES))
         if self.form == "bulk linear":
-            return self.data[0] * a + self.data[1] * b <= self.data[2]
+            p, q, limit = map(decimal, self.data)
+            return p * a + q * b <= limit
         return (a, b) in self.data
 
     def condition(self, x, y):
@@ -102,7 +154,7 @@ class Spec:
 
     def problem(self):
         problem = crc.Problem()
-        variables = [problem.add_variable(f"v{k}", values) for k, values in enumerate(self.domains)]
+        variables = [declare(problem, f"v{k}", values) for k, values in enumerate(self.domains)]
         for rule in self.rules:
             rule.add_to(problem, variables[rule.x], variables[rule.y])
         return problem

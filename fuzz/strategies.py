@@ -6,20 +6,28 @@ from itertools import combinations
 
 from hypothesis import strategies as st
 
-from fuzz.specs import LISTED_FORMS, WORDS, Rule, Spec
+from fuzz.specs import DECIMALS, LISTED_FORMS, MIXED, WORDS, Rule, Spec, Windows, decimal
 
 ORDERS = ["<=", "<", ">=", ">"]
-FACTORS = [1, -1, 2, -2, 3, -3, 0, Fraction(1, 2)]
+FACTORS = [1, -1, 2, -2, 3, -3, 0, Fraction(1, 2), -0.3]
+DIVISORS = [2, 3, -2, 7, 1.5]
 
 
 @st.composite
 def domains(draw, least=1, most=6, labels=True):
     size, start = draw(st.integers(least, most)), draw(st.integers(-4, 4))
-    kind = draw(st.sampled_from(["range", "holes", "stride", "range", "labels"][: 4 + labels]))
+    kinds = ["range", "holes", "stride", "range", "windows", "flag"]
+    kind = draw(st.sampled_from(kinds + ["labels"] * 2 * labels))
+    if kind == "flag" and least <= 2 <= most:
+        return draw(st.sampled_from([(False, True), range(2)]))
+    if kind == "windows":
+        values = draw(st.sets(st.integers(-6, 9), min_size=size, max_size=size))
+        pairs = [(v, v + (v + 1 in values and draw(st.booleans()))) for v in sorted(values)]
+        return Windows(draw(st.permutations([*pairs, *[(3, 2)] * draw(st.integers(0, 2))])))
     if kind == "holes":
         return tuple(sorted(draw(st.sets(st.integers(-6, 9), min_size=size, max_size=size))))
     if kind == "labels":
-        return draw(st.sampled_from([WORDS, (-1.5, 0.5, 1, 2.5, 3, 7, 8.5)]))[:size]
+        return draw(st.sampled_from([WORDS, DECIMALS, MIXED]))[:size]
     step = draw(st.integers(2, 3)) if kind == "stride" else 1
     return range(start, start + size * step, step)
 
@@ -83,14 +91,20 @@ def listed_rule(form, x, y, all_domains, cells):
 @st.composite
 def constants(draw, near):
     whole = math.floor(near) + draw(st.integers(-3, 3))
-    odd = [whole + Fraction(1, 3), math.inf, -math.inf] + [whole + 0.5] * (abs(whole) < 2**50)
+    odd = [whole + Fraction(1, 3), math.inf, -math.inf] + [whole + 0.5, whole + 0.3] * (
+        abs(whole) < 2**50
+    )
     return draw(st.sampled_from([whole] * 12 + odd))
 
 
 @st.composite
 def linear_parts(draw, xs, ys, factors=FACTORS):
     a, b = draw(st.sampled_from(factors)), draw(st.sampled_from(factors))
-    return a, b, draw(constants(a * draw(values_of(xs)) + b * draw(values_of(ys))))
+    return (
+        a,
+        b,
+        draw(constants(decimal(a) * draw(values_of(xs)) + decimal(b) * draw(values_of(ys)))),
+    )
 
 
 def values_of(domain):
@@ -99,6 +113,8 @@ def values_of(domain):
 
 @st.composite
 def bounds(draw, name, domain, operators=ORDERS):
+    if is_integer(domain[:3]) and set(domain[:3]) <= {0, 1} and draw(st.booleans()):
+        return draw(st.sampled_from([("flag", name), ("~", ("flag", name))]))
     value = draw(values_of(domain))
     right = (
         draw(constants(value))
@@ -109,11 +125,58 @@ def bounds(draw, name, domain, operators=ORDERS):
 
 
 @st.composite
+def _extremes(draw, xs, ys, factors):
+    (a, b, c), shift = draw(linear_parts(xs, ys, factors)), draw(st.integers(-2, 2))
+    extreme = (draw(st.sampled_from(["max", "min"])), ("*", a, "x"), ("+", ("*", b, "y"), shift))
+    return (draw(st.sampled_from(ORDERS)), extreme, c)
+
+
+@st.composite
+def _buckets(draw, xs, ys, factors):
+    left = ("//", ("+", "x", draw(st.integers(-2, 2))), draw(st.sampled_from(DIVISORS)))
+    right = draw(st.sampled_from(["y", *(("//", "y", divisor) for divisor in DIVISORS)]))
+    return (draw(st.sampled_from([*ORDERS, "=="])), left, right)
+
+
+@st.composite
+def _remainders(draw, xs, ys, factors):
+    remainder = ("%", "x", draw(st.sampled_from(DIVISORS)))
+    return (draw(st.sampled_from([*ORDERS, "==", "!="])), remainder, draw(st.integers(-1, 2)))
+
+
+@st.composite
+def _guarded_lags(draw, xs, ys, factors):
+    lag = (">=", ("-", "y", "x"), draw(st.integers(-3, 3)))
+    return ("implies", (">=", "x", draw(values_of(xs))), lag)
+
+
+@st.composite
+def _among(draw, xs, ys, factors):
+    members = draw(st.lists(values_of(xs), max_size=4))
+    inside = ("isin", "x", *(("value", member) for member in members))
+    return draw(st.sampled_from([inside, ("~", inside)]))
+
+
+_SHAPES = {
+    "extreme": _extremes,
+    "buckets": _buckets,
+    "remainder": _remainders,
+    "guarded": _guarded_lags,
+    "among": _among,
+    "labels": lambda *_: st.tuples(st.sampled_from([*ORDERS, "=="]), st.just("x"), st.just("y")),
+}
+
+
+@st.composite
 def convex_trees(draw, xs, ys, factors=FACTORS):
     """An expression that is CRC on any two domains."""
-    kinds = ["either", "implies", "cross", "unary", "neither"]
+    kinds = ["either", "implies", "cross", "unary", "neither", "same", "among"]
     if is_integer(xs[:9]) and is_integer(ys[:9]):
-        kinds = ["linear", "distance", "both", "linear", *kinds]
+        kinds = ["linear", "distance", "both", "linear", "extreme", *kinds]
+        # These have no closed form, and so need domains that can be listed.
+        kinds += ["buckets", "remainder", "guarded"] * (max(len(xs), len(ys)) < 100)
+    elif xs == ys or all(is_integer(d[:9]) or d[0] == DECIMALS[0] for d in (xs, ys)):
+        kinds = ["labels", "labels", *kinds]
     kind = draw(st.sampled_from(kinds))
     if kind == "both":
         return ("&", draw(convex_trees(xs, ys, factors)), draw(convex_trees(xs, ys, factors)))
@@ -123,10 +186,14 @@ def convex_trees(draw, xs, ys, factors=FACTORS):
         if kind == "linear" or abs(c) == math.inf:
             return (draw(st.sampled_from([*ORDERS, "=="])), total, c)
         return (draw(st.sampled_from(["<=", "<"])), ("abs", ("-", total, c)), draw(constants(2)))
+    if kind in _SHAPES:
+        return draw(_SHAPES[kind](xs, ys, factors))
     if kind == "unary":
         p, q = (draw(bounds("x", xs, [*ORDERS, "==", "!="])) for _ in range(2))
         return draw(st.sampled_from([p, ("|", p, q), ("&", p, ("~", q))]))
     p, q = draw(bounds("x", xs)), draw(bounds("y", ys))
+    if kind == "same":
+        return (draw(st.sampled_from(["==", "!=", "^"])), p, q)
     if kind == "cross":
         return ("|", ("&", p, draw(bounds("x", xs))), draw(bounds("y", ys, ["=="])))
     return {"either": ("|", p, q), "implies": ("implies", p, q), "neither": ("~", ("&", p, q))}[
@@ -198,25 +265,28 @@ def specs(draw, most=6):
     return draw(mixed_specs(planted=family < 4, most=most))
 
 
-def any_trees():
+def any_trees(names=("x", "y")):
     """Arbitrary expressions, most of them not CRC."""
-    variables, small = st.sampled_from(["x", "y"]), st.integers(-4, 4)
+    small = st.integers(-4, 4) | st.sampled_from([0.1, 1.5, Fraction(-7, 3)])
     terms = st.recursive(
-        variables,
+        st.sampled_from(names),
         lambda inner: (
-            st.tuples(st.sampled_from(["+", "-"]), inner, inner | small)
+            st.tuples(st.sampled_from(["+", "-", "max", "min"]), inner, inner | small)
             | st.tuples(st.just("*"), st.sampled_from(FACTORS), inner)
+            | st.tuples(st.sampled_from(["//", "%", "/"]), inner, st.sampled_from(DIVISORS))
             | st.tuples(st.sampled_from(["abs", "neg"]), inner)
         ),
         max_leaves=3,
-    )
+    ).filter(lambda term: repr(term).count("'") <= 14)
     comparisons = st.tuples(st.sampled_from([*ORDERS, "==", "!="]), terms, terms | small)
+    ends = st.integers(-6, 9)
+    members = st.tuples(st.just("isin"), terms, small, small, small) | st.tuples(
+        st.just("in range"), terms, ends, ends, st.sampled_from([1, 2, -3])
+    )
+    connectives = st.sampled_from(["|", "&", "implies", "==", "!=", "^"])
     return st.recursive(
-        comparisons,
-        lambda inner: (
-            st.tuples(st.sampled_from(["|", "&", "implies"]), inner, inner)
-            | st.tuples(st.just("~"), inner)
-        ),
+        st.one_of(comparisons, comparisons, members),
+        lambda inner: st.tuples(connectives, inner, inner) | st.tuples(st.just("~"), inner),
         max_leaves=4,
     )
 

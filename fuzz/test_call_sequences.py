@@ -8,7 +8,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 
 import crc_fast
 from fuzz.oracles import agreed_answer
-from fuzz.specs import Rule, Spec
+from fuzz.specs import Rule, Spec, declare
 from fuzz.strategies import ORDERS, bounds, domains, rules
 from fuzz.test_questions import as_tuples, feasible_by_brute_force
 
@@ -23,7 +23,7 @@ class Calls(RuleBasedStateMachine):
     @precondition(lambda self: len(self.spec.domains) < 4)
     @rule(domain=domains())
     def add_variable(self, domain):
-        self.problem.add_variable(f"v{len(self.spec.domains)}", domain)
+        declare(self.problem, f"v{len(self.spec.domains)}", domain)
         self.spec = Spec((*self.spec.domains, domain), self.spec.rules)
 
     @rule(data=st.data())

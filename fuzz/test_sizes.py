@@ -81,7 +81,7 @@ def test_tables_with_very_many_rows(n, d, seed):
 
 PAUSING = [
     "elimination.degree", "elimination.factor", "elimination.loading", "elimination.pattern",
-    "lowering.driver", "paper.driver", "paper.setup", "propagation.prober",
+    "lowering.stairs", "paper.driver", "paper.setup", "propagation.prober",
 ]  # fmt: skip
 
 

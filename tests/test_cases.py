@@ -42,8 +42,8 @@ def nothing_to_solve():
 
 def false_with_no_variables():
     p = crc_ref.Problem()
-    p.add(True)
-    p.add(False)
+    with pytest.warns(UserWarning, match="isin"):
+        p.add(True), p.add(False)
     return p, []
 
 
@@ -55,7 +55,8 @@ def no_allowed_pair():
 
 def only_a_pair_outside_the_domains():
     p, x, y = problem_with("xy", range(2))
-    p.add(crc_ref.table(x, y, [(5, 5)]))
+    with pytest.warns(UserWarning, match=r"no pair.*\(5, 5\)"):
+        p.add(crc_ref.table(x, y, [(5, 5)]))
     return p, []
 
 

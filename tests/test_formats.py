@@ -137,7 +137,7 @@ def test_dimacs(text, solutions, read):
 
 def with_constraint(constraint):
     return json.dumps(
-        {"variables": {"x": "0..3", "y": "0..3", "z": [1]}, "constraints": [constraint]}
+        {"variables": {"x": "0..3", "y": "0..3", "z": [1, 2]}, "constraints": [constraint]}
     )
 
 

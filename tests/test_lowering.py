@@ -8,6 +8,7 @@ import pytest
 import crc_fast as crc
 from crc_fast.lowering import driver as lowering
 from crc_fast.lowering.kernels import Rows
+from crc_fast.lowering.linear import linked
 from crc_fast.network import BOUND, CLAUSE, HOLES, LINEAR, REACH, STAIRS, UNIT
 from tests.helpers import network_of, problem_with
 
@@ -23,12 +24,16 @@ def rows(lo, hi):
         (lambda x, y: 2 * x == 2 * y + 4, [UNIT, UNIT]),
         (lambda x, y: 2 * x <= 3 * y, [LINEAR]),
         (lambda x, y: abs(x - y) <= 1, [UNIT, UNIT]),
-        (lambda x, y: abs(x - y) <= 3, []),
+        (lambda x, y: ~(abs(x - y) > 3), []),
         (lambda x, y: (x - y <= -4) | (x >= 1), [BOUND]),
         (lambda x, y: (x - y <= -3) | (x - y <= -3), [UNIT]),
         (lambda x, y: (x <= 1) | (y >= 3), [CLAUSE]),
         (lambda x, y: (x == 1) | (y == 2), [CLAUSE] * 4),
-        (lambda x, y: (x <= 3) | (y >= 3), []),
+        (lambda x, y: (2 * x <= 6) | (y >= 3), []),
+        (lambda x, y: x // 2 <= y, [LINEAR]),
+        (lambda x, y: x % 3 == 0, [HOLES]),
+        (lambda x, y: x // 2 <= y // 2, [STAIRS]),
+        (lambda x, y: (x <= 1) == (y <= 1), [CLAUSE] * 2),
         (lambda x, y: x != 0, [BOUND]),
         (lambda x, y: x != 2, [HOLES]),
         (rows([0] * 4, [3] * 4), []),
@@ -53,7 +58,7 @@ def test_safe_rows_stay_in_the_kernel_and_unsafe_ones_leave_it(factors):
     room, (a, b) = REACH // 4, np.array([[0, 0, 1], [0, 1, 0]])
     columns = [[0, 1, 2], [0] * 3, [1] * 3], [(room + a) * factors[0], (room + b) * factors[1], [7]]
     batch = Rows(*(np.array(c, np.int32) for c in columns[0]), *map(np.array, columns[1]))
-    assert lowering._with_rows(network_of(p), [batch])[1] == [1, 2]
+    assert linked(network_of(p), [batch])[1] == [1, 2]
 
 
 def test_simple_comparisons_and_bulk_rows_need_no_builder(monkeypatch):

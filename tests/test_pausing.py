@@ -20,7 +20,7 @@ from tests.test_elimination import analysed, on_graph
 @pytest.mark.parametrize(
     ("module", "kernel", "method"),
     [
-        ("lowering.driver", "link_tables", "propagation"),
+        ("lowering.stairs", "link_tables", "propagation"),
         ("propagation.prober", "advance", "propagation"),
         ("elimination.degree", "_advance", "elimination"),
         ("elimination.pattern", "_walk", "elimination"),

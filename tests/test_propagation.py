@@ -198,7 +198,8 @@ def test_a_solver_does_not_see_later_changes():
     late = p.add_variable("late", range(2))
     assert solver.bounds() == {"x": (0, 3)}
     assert solver.solve(assume=x >= 2).solution == {"x": 2}
-    assert solver.bounds(assume=[False]) is None
+    with pytest.warns(UserWarning, match="plain False"):
+        assert solver.bounds(assume=[False]) is None
     for question in ({"assume": [late == 1]}, {"minimize": late}):
         with pytest.raises(ValueError, match="late was added after"):
             solver.solve(**question)

@@ -12,11 +12,12 @@ import numpy as np
 import crc_fast as crc
 from crc_fast.elimination import with_fill
 from crc_fast.formats import require_at_most, write_bytes
-from crc_fast.lowering import Grid, lower, outline
+from crc_fast.lowering import lower, outline
 from crc_fast.questions import counted_analysis
 from crc_fast.runtime import Watch
 from crc_ref.model import Constraint, Domain, NotCRCError, Problem
 from crc_ref.model.extras import needs_extra
+from crc_ref.model.grids import grid
 from crc_ref.model.normal import normal_form
 from crc_ref.model.values import Value
 
@@ -62,8 +63,9 @@ def constraint_matrix(constraint: Constraint) -> Figure:
     )
     figure = Figure(figsize=(6.4, 6.4), layout="constrained")
     axes = figure.subplots()
-    grid = Grid(constraint, rows, columns, Watch()).of(formula)
-    axes.imshow(grid, cmap=ListedColormap(["white", _BLUE]), vmin=0, vmax=1, aspect="auto")
+    domains = {x.position: x.domain, y.position: y.domain}
+    allowed = grid(formula, domains, [np.array(rows), np.array(columns)])
+    axes.imshow(allowed, cmap=ListedColormap(["white", _BLUE]), vmin=0, vmax=1, aspect="auto")
     _label(axes.yaxis, str(x.name), x.domain, rows)
     _label(axes.xaxis, str(y.name), y.domain, columns)
     if witness:

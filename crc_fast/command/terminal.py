@@ -34,7 +34,7 @@ def print_table(rows: Iterable[Sequence[object]]) -> None:
 def value_list(values: Sequence[Value]) -> str:
     """Runs of integers as first..last, and anything else one by one."""
     domain = values if isinstance(values, Domain) else Domain(values)
-    if domain.labels:
+    if domain.labels or domain.was_reordered:
         return ", ".join(map(str, values))
     if domain.step > 1:
         return (

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from crc_fast.formats.document import MAX_VARIABLES, Document, excerpt, located, require_at_most
 from crc_ref.model import FormatError, Problem
+from crc_ref.model.condition import Truth
 from crc_ref.model.values import Solution
 
 _COMMENT = re.compile(r"^[^\S\n]*[cC].*", flags=re.MULTILINE)
@@ -48,7 +49,7 @@ def parse(text: str) -> Document:
         xs, ys = (np.maximum(np.abs(literal) - 1, 0) for literal in (p, q))
         problem.add_linear(-np.sign(p), xs, -np.sign(q), ys, (p < 0).astype(np.int64) + (q < 0) - 1)
     elif clauses:
-        problem.add(False)
+        problem.add(Truth(False))
     return Document(problem)
 
 
@@ -80,7 +81,7 @@ def unparse(document: Document) -> str:
     comments, clauses = [], []
     for number, x in enumerate(problem.variables, start=1):
         with located(f"variable {x}"):
-            require_boolean(x.domain.is_integer and x.domain[0] >= 0 and x.domain[-1] <= 1)
+            require_boolean(x.domain.is_boolean)
         if x.name != f"x{number}":
             comments.append(f"c {number} is {x.name!r}")
         if len(x.domain) == 1:

@@ -6,9 +6,13 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import product
+
+import numpy as np
 
 from crc_ref.model import Condition, FormatError, LimitError, Problem, Variable
+from crc_ref.model.grids import grid
+from crc_ref.model.lookups import listed_values
+from crc_ref.model.normal import normal_form
 from crc_ref.model.values import Value
 
 MAX_VARIABLES = 10**7
@@ -53,5 +57,7 @@ def allowed_tuples(condition: Condition) -> list[tuple[Value, ...]]:
     """For a condition that a format can only write out in full."""
     count = math.prod(variable.domain.size for variable in condition.scope)
     require_at_most(count, MAX_LISTED, f"combinations to list for {condition}")
-    candidates = product(*(variable.domain for variable in condition.scope))
-    return [values for values in candidates if condition.allows(*values)]
+    domains = {variable.position: variable.domain for variable in condition.scope}
+    allowed = grid(normal_form(condition), domains, [np.arange(d.size) for d in domains.values()])
+    columns = map(listed_values, domains.values(), np.nonzero(allowed))
+    return list(zip(*(column.tolist() for column in columns), strict=True))

@@ -15,6 +15,7 @@ from crc_fast.formats import dimacs, json, lags_csv, progen, xcsp3
 from crc_fast.formats.document import Document, located
 from crc_fast.formats.storage import COMPRESSORS, read_text, write_text
 from crc_ref.model import FormatError, Problem
+from crc_ref.model.errors import warnings_as_notes
 
 _READERS = {"json": json.parse, "xcsp3": xcsp3.parse, "dimacs": dimacs.parse}
 # These give no domains, and so take a horizon.
@@ -63,7 +64,11 @@ def read_document(
 ) -> Document:
     if horizon is not None and operator.index(horizon) < 0:
         raise ValueError(f"the horizon cannot be negative, as {horizon} is")
-    with located("standard input" if path == "-" else path), _collector_paused():
+    with (
+        located("standard input" if path == "-" else path),
+        _collector_paused(),
+        warnings_as_notes() as doubts,
+    ):
         text, notes = read_text(path, encoding)
         if not text or text.isspace():
             raise FormatError("the file is empty")
@@ -77,7 +82,7 @@ def read_document(
         else:
             document = _READERS[format](text)
     # DIMACS has no names that an encoding could spoil.
-    document.notes += notes if format != "dimacs" else []
+    document.notes += [*dict.fromkeys(doubts), *(notes if format != "dimacs" else [])]
     return document
 
 

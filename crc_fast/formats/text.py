@@ -1,4 +1,4 @@
-"""Constraints and domains as people type them. Python's parser builds a tree; nothing runs."""
+"""Constraints as people type them. Python's parser builds a tree; nothing runs."""
 
 from __future__ import annotations
 
@@ -13,22 +13,29 @@ from fractions import Fraction
 from itertools import pairwise
 
 from crc_fast.formats.document import excerpt
-from crc_ref.model import Condition, Domain, FormatError, Variable
-from crc_ref.model.condition import Junction, as_condition
+from crc_ref.model import Condition, Domain, FormatError, Variable, maximum, minimum
+from crc_ref.model.arithmetic import calculate
+from crc_ref.model.condition import as_condition, joined
 from crc_ref.model.expression import Expression
-from crc_ref.model.values import KEYWORDS, PLAIN_NAME, Value, is_number
+from crc_ref.model.syntax import Node
+from crc_ref.model.values import KEYWORDS, PLAIN_NAME, Value, exact, is_number
 
+# A variable may be called `in` or `max`. It is what follows that makes them part of the syntax.
+_SYNTAX = (
+    r"\.(?:implies|isin)\b|(?:max|min|maximum|minimum|range|Domain|Domain\.from_intervals)(?=\s*\()"
+    r"|in(?=\s+[\[{(]|[({]|\[(?!\d+\])|\s+range\s*\()"
+)
 _TOKEN = re.compile(
-    r"""(?P<literal>"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\.implies\b|\d[\w.]*)"""
+    rf"""(?P<literal>"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|{_SYNTAX}|\d[\w.]*)"""
     rf"|`[^`]*`|#\d*|{PLAIN_NAME.pattern}"
 )
-_OPERATORS: dict[type[ast.AST], Callable[..., Value]] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: lambda a, b: a / b if isinstance(a, Expression) else Fraction(a) / b,
-    ast.USub: operator.neg,
-    ast.UAdd: operator.pos,
+_ARITHMETIC: dict[type[ast.AST], tuple[str, Callable[[Value, Value], Value]]] = {
+    ast.Add: ("+", operator.add),
+    ast.Sub: ("-", operator.sub),
+    ast.Mult: ("*", operator.mul),
+    ast.Div: ("/", operator.truediv),
+    ast.FloorDiv: ("//", operator.floordiv),
+    ast.Mod: ("%", operator.mod),
 }
 _COMPARISONS: dict[type[ast.AST], Callable[[Value, Value], Value]] = {
     ast.Lt: operator.lt,
@@ -37,10 +44,11 @@ _COMPARISONS: dict[type[ast.AST], Callable[[Value, Value], Value]] = {
     ast.NotEq: operator.ne,
     ast.GtE: operator.ge,
     ast.Gt: operator.gt,
+    ast.In: lambda subject, values: _among(subject, values),
+    ast.NotIn: lambda subject, values: ~_among(subject, values),
 }
+_EXTREMES = {"max": maximum, "maximum": maximum, "min": minimum, "minimum": minimum}
 _MAY_WARN = re.compile(r"\\|[\d.][a-z]")
-_RUN = re.compile(r"([-+]?\d+)(?:\.\.([-+]?\d+))?")
-_STRIDED = re.compile(r"\s*([-+]?\d+)\s*\.\.\s*([-+]?\d+)\s+step\s+([1-9]\d*)\s*")
 
 
 def parse_condition(text: str, variable_named: Callable[[str], Variable]) -> Condition:
@@ -73,18 +81,11 @@ def _value(node: ast.expr, names: dict[str, Value]) -> Value:
     def value(child: ast.expr) -> Value:
         return _value(child, names)
 
-    def joined(connective: str, *children: ast.expr) -> Condition:
-        parts = [value(child) for child in children]
-        if any(isinstance(part, Expression) for part in parts):
-            raise FormatError("&, |, and, or join comparisons: write (x <= 2) | (y >= 5)")
-        return Junction(connective, list(map(as_condition, parts)))
+    def condition(child: ast.expr) -> Condition:
+        return as_condition(value(child))
 
-    def arithmetic(function: Callable[..., Value], *children: ast.expr) -> Value:
-        operands = [value(child) for child in children]
-        for operand in operands:
-            if not (isinstance(operand, Expression) or is_number(operand)):
-                raise FormatError(f"there is no arithmetic on {excerpt(operand)}")
-        return function(*operands)
+    def number(child: ast.expr) -> Value:
+        return _arithmetical(value(child))
 
     match node:
         case ast.Name(name) if name in names:
@@ -93,45 +94,95 @@ def _value(node: ast.expr, names: dict[str, Value]) -> Value:
             return constant
         case ast.Tuple(items):
             return tuple(map(value, items))
+        case ast.List(items) | ast.Set(items):
+            return list(map(value, items))
         case ast.BinOp(left, ast.BitAnd() | ast.BitOr() as op, right):
-            return joined("&" if isinstance(op, ast.BitAnd) else "|", left, right)
+            return _joined("&" if isinstance(op, ast.BitAnd) else "|", [value(left), value(right)])
         case ast.BoolOp(connective, parts):
-            return joined("&" if isinstance(connective, ast.And) else "|", *parts)
+            return _joined("&" if isinstance(connective, ast.And) else "|", list(map(value, parts)))
+        case ast.BinOp(left, ast.BitXor(), right):
+            return condition(left) ^ condition(right)
         case ast.UnaryOp(ast.Invert() | ast.Not(), part):
-            return ~as_condition(value(part))
-        case ast.Call(ast.Attribute(premise, "implies"), [consequence], []):
-            return as_condition(value(premise)).implies(value(consequence))
-        case ast.BinOp(left, sign, right) if type(sign) in _OPERATORS:
-            return arithmetic(_OPERATORS[type(sign)], left, right)
+            return ~condition(part)
+        case ast.BinOp(left, sign, right) if type(sign) in _ARITHMETIC:
+            return _calculated(*_ARITHMETIC[type(sign)], number(left), number(right))
         case ast.UnaryOp(prefix, operand):
-            return arithmetic(_OPERATORS[type(prefix)], operand)
-        case ast.Call(ast.Name("abs"), [operand], []):
-            return arithmetic(abs, operand)
-        case ast.Call(ast.Name("Fraction"), [numerator, denominator], []):
-            return arithmetic(Fraction, numerator, denominator)
+            return -number(operand) if isinstance(prefix, ast.USub) else +number(operand)
+        case ast.Call(ast.Attribute(premise, "implies"), [consequence], []):
+            return condition(premise).implies(condition(consequence))
+        case ast.Call(ast.Attribute(subject, "isin"), [values], []):
+            return _among(value(subject), value(values))
+        case ast.Call(ast.Attribute(ast.Name("Domain"), "from_intervals"), [runs], []):
+            return Domain.from_intervals(value(runs))
+        case ast.Call(ast.Name(function), arguments, []):
+            return _called(function, list(map(value, arguments)))
         case ast.Compare(first, tests, rest) if all(type(test) in _COMPARISONS for test in tests):
             pairs = zip(tests, pairwise(map(value, [first, *rest])), strict=True)
-            links = [as_condition(_COMPARISONS[type(test)](*pair)) for test, pair in pairs]
-            return links[0] if len(links) == 1 else Junction("&", links)
-    raise FormatError("only +, -, *, /, abs, comparisons, &, |, ~ and .implies can be used")
+            return joined("&", [_compared(type(test), *pair) for test, pair in pairs])
+    raise _unknown()
 
 
-def parse_integers(text: str) -> Domain:
-    """Whole numbers and ranges, as in "0..480 600 1440..1920", or one "0..100 step 5"."""
-    if strided := _STRIDED.fullmatch(text):
-        first, last, step = map(int, strided.groups())
-        return Domain(range(first, last + 1, step))
-    runs = []
-    for word in "..".join(map(str.strip, text.split(".."))).replace(",", " ").split():
-        run = _RUN.fullmatch(word)
-        if run is None:
-            raise FormatError(f"{excerpt(word)} is neither a whole number nor a range such as 0..9")
-        runs.append((int(run[1]), int(run[2] or run[1])))
-    return Domain.from_intervals(runs)
-
-
-def unparse_runs(domain: Domain) -> str:
-    runs = " ".join(
-        f"{first}..{last}" if first < last else str(first) for first, last in domain.runs
+def _unknown() -> FormatError:
+    return FormatError(
+        "only +, -, *, /, //, %, abs, min, max, comparisons, in, &, |, ^, ~, .isin and .implies "
+        "can be used"
     )
-    return runs if domain.step == 1 else f"{runs} step {domain.step}"
+
+
+def _arithmetical(operand: Value) -> Value:
+    if not (isinstance(operand, Expression) or is_number(operand)):
+        raise FormatError(f"there is no arithmetic on {excerpt(operand)}")
+    return operand
+
+
+def _calculated(symbol: str, function: Callable[..., Value], left: Value, right: Value) -> Value:
+    """Among numbers it is exact too, so that 0.1 + 0.2 is three tenths."""
+    if isinstance(left, Expression) or isinstance(right, Expression):
+        return function(left, right)
+    outcome = calculate(symbol, [exact(left), exact(right)])
+    decimal = symbol != "/" and float in (type(left), type(right)) and -1e15 < outcome < 1e15
+    return float(outcome) if decimal and exact(float(outcome)) == outcome else outcome
+
+
+def _compared(test: type[ast.AST], left: Value, right: Value) -> Condition:
+    if test not in (ast.In, ast.NotIn) and not (isinstance(left, Node) or isinstance(right, Node)):
+        if isinstance(left, list | tuple):
+            raise FormatError("compare lists item by item")
+        left, right = (exact(side) if is_number(side) else side for side in (left, right))
+    outcome = _COMPARISONS[test](left, right)
+    if isinstance(outcome, bool) and (isinstance(left, Node) or isinstance(right, Node)):
+        raise FormatError(f"{excerpt(left)} and {excerpt(right)} cannot be compared")
+    return as_condition(outcome)
+
+
+def _joined(connective: str, parts: list[Value]) -> Condition:
+    try:
+        conditions = list(map(as_condition, parts))
+    except TypeError:
+        raise FormatError("&, |, and, or join comparisons: write (x <= 2) | (y >= 5)") from None
+    return joined(connective, conditions)
+
+
+def _among(subject: Value, values: Value) -> Condition:
+    if not isinstance(subject, Expression):
+        raise FormatError(f"`in` needs a variable on its left, and not {excerpt(subject)}")
+    return subject.isin(values)
+
+
+def _called(function: str, arguments: list[Value]) -> Value:
+    match function, arguments:
+        case "abs", [operand]:
+            return abs(_arithmetical(operand))
+        case "Fraction", [numerator, denominator] if is_number(numerator) and is_number(
+            denominator
+        ):
+            return Fraction(numerator, denominator)
+        case "range", _:
+            return range(*arguments)
+        case "Domain", [range() as values]:
+            return Domain(values)
+        case _, ([list(operands) | tuple(operands)] | operands) if function in _EXTREMES:
+            if operands and all(map(is_number, operands)):
+                return (max if "max" in function else min)(operands, key=exact)
+            return _EXTREMES[function](operands)
+    raise _unknown()

@@ -4,8 +4,16 @@ Its Axes lead back from coordinates to the user's values.
 """
 
 from crc_fast.lowering.axes import Axes, Axis
-from crc_fast.lowering.builder import Builder
-from crc_fast.lowering.driver import Lowered, extend, lower
-from crc_fast.lowering.outline import Grid, outline
+from crc_fast.lowering.driver import Lowered, extended, lower, lower_assumptions
+from crc_fast.lowering.outline import onward_limits, outline
 
-__all__ = ["Axes", "Axis", "Builder", "Grid", "Lowered", "extend", "lower", "outline"]
+__all__ = [
+    "Axes",
+    "Axis",
+    "Lowered",
+    "extended",
+    "lower",
+    "lower_assumptions",
+    "onward_limits",
+    "outline",
+]

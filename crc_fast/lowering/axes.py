@@ -6,16 +6,20 @@ the domain is narrow but far from zero, and otherwise the value's position.
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from typing import NamedTuple
+from collections.abc import Hashable, Iterable
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from crc_fast.network import AXIS, LINK, REACH, RUN, Network
-from crc_fast.runtime import Int64s
+from crc_fast.runtime import Flags, Int32s, Int64s, Records
 from crc_ref.model import Domain, LimitError
+from crc_ref.model.domains import FAR, PLAIN, flat_runs
+from crc_ref.model.result import ByName
 from crc_ref.model.store import Store
 from crc_ref.model.values import Solution, Value, label
+
+Entry = TypeVar("Entry")
 
 
 class Axis(NamedTuple):
@@ -51,51 +55,61 @@ class Axes:
 
     def __init__(self, store: Store) -> None:
         self.store = store
-        self._axis_of = store.domain_indices()
-        self._axes = [Axis.of(domain) for domain in store.domains]
-        self.count = len(self._axis_of)
-        for index, axis in enumerate(self._axes):
-            if axis.origin is None and axis.domain.size > REACH and index in self._axis_of:
-                name = store.names[int(np.argmax(self._axis_of == index))]
-                raise LimitError(f"the domain of {label(name)} spans more than 2**62: narrow it")
-        encoded = [axis.origin != 0 or bool(axis.domain.labels) for axis in self._axes]
-        self._encoded: list[int] = (
-            np.flatnonzero(np.array(encoded)[self._axis_of]).tolist() if any(encoded) else []
+        axis_of, records, runs = (
+            store.domain_indices(),
+            store.domains.records(),
+            store.domains.runs(),
         )
-
-    def __getitem__(self, variable: int) -> Axis:
-        return self._axes[int(self._axis_of[variable])]
-
-    def empty_network(self) -> Network:
-        records = []
-        runs: list[tuple[int, int, int]] = []
-        for axis in self._axes:
-            domain, origin, start = axis.domain, axis.origin, len(runs)
-            size = min(domain.size, REACH) if origin is None else domain.size
-            step = 1 if origin is None else domain.step
-            if origin is not None and len(domain.runs) > 1:
-                step = position = 0
-                for first, last in domain.runs:
-                    runs.append((first - origin, last - origin, position))
-                    position += last - first + 1
-            room = REACH // axis.reach() if origin == 0 else -1
-            ends = axis.coordinate(0), axis.coordinate(size - 1)
-            records.append((*ends, size, step, start, len(runs), room))
-        axes = np.array(records, dtype=AXIS)
-        return Network(
+        self.count = len(axis_of)
+        self._made: dict[int, Axis] = {}
+        self._encoded: list[int] = []
+        # [variable] whether its coordinates are not its values. None if that is so of none.
+        self.is_far: Flags | None = None
+        if (kinds := records["kind"]).any():
+            self._encoded = np.flatnonzero(kinds[axis_of] != PLAIN).tolist()
+            if (kinds == FAR).any():
+                self.is_far = kinds[axis_of] == FAR
+                runs = self._place_the_far(records, runs, axis_of)
+        # An AXIS is a DOMAIN with `room` in place of `kind`.
+        axes = records.view(AXIS)
+        axes["room"] = REACH // np.maximum(np.maximum(-axes["first"], axes["last"]), 1)
+        self.empty_network = Network(
             links=np.empty(0, dtype=LINK),
             stairs=np.empty(0, dtype=np.int16),
             holes=np.empty((0, 2), dtype=np.int64),
-            axis_of=self._axis_of,
+            axis_of=axis_of,
             axes=axes,
-            runs=np.array(runs, dtype=RUN),
+            runs=runs,
             gapped=bool((axes["step"] != 1).any()),
         )
 
-    @property
-    def names(self) -> list[Hashable]:
-        names = self.store.names
-        return names if len(names) == self.count else names[: self.count]
+    def __getitem__(self, variable: int) -> Axis:
+        if variable not in self._made:
+            self._made[variable] = Axis.of(self.store.domain(variable))
+        return self._made[variable]
+
+    def _place_the_far(self, records: Records, runs: Records, axis_of: Int32s) -> Records:
+        """Fill in the records that the model could not, and return `runs` with theirs added."""
+        more: list[int] = []
+        for index, variable in zip(*np.unique(axis_of, return_index=True), strict=True):
+            if records[index]["kind"] != FAR:
+                continue
+            axis = self[variable]
+            domain, start = axis.domain, len(runs) + len(more) // 3
+            if axis.origin is None and domain.size > REACH:
+                name = label(self.store.names[variable])
+                raise LimitError(f"the domain of {name} spans more than 2**62: narrow it")
+            step = 1 if axis.origin is None else domain.step
+            if axis.origin is not None and len(domain.runs) > 1:
+                step = 0
+                more += flat_runs(domain, axis.origin)
+            ends = axis.coordinate(0), axis.coordinate(domain.size - 1)
+            records[index] = (*ends, domain.size, step, start, len(runs) + len(more) // 3, FAR)
+        return np.concatenate([runs, np.array(more, dtype=np.int64).view(RUN)])
+
+    def by_name(self, entries: Iterable[Entry]) -> dict[Hashable, Entry]:
+        """From an entry for each variable."""
+        return ByName(zip(self.store.names, entries, strict=False))
 
     def values(self, coordinates: Int64s) -> list[Value]:
         values: list[Value] = coordinates.tolist()
@@ -104,4 +118,4 @@ class Axes:
         return values
 
     def solution(self, coordinates: Int64s) -> Solution:
-        return dict(zip(self.names, self.values(coordinates), strict=True))
+        return self.by_name(self.values(coordinates))

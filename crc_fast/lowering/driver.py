@@ -2,33 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from crc_fast.lowering.axes import Axes
 from crc_fast.lowering.builder import Builder
-from crc_fast.lowering.kernels import LINKS_PER_TABLE, Filled, Rows, Tables, link_rows, link_tables
-from crc_fast.lowering.outline import require_valley_and_peak
-from crc_fast.network import BEYOND, LINK, NOTHING, Network
-from crc_fast.runtime import QUOTA, Int32s, Int64s, Watch
+from crc_fast.lowering.kernels import Rows, Tables
+from crc_fast.lowering.linear import bulk_rows, linked, linked_choices, single_rows
+from crc_fast.lowering.outline import traced
+from crc_fast.lowering.plane import Spans
+from crc_fast.lowering.stairs import with_tables
+from crc_fast.network import LINK, Network
+from crc_fast.runtime import Flags, Records, Watch
 from crc_ref.model import Condition, Constraint, NotCRCError, Problem
 from crc_ref.model.arrays import frozen
-from crc_ref.model.bulk import IntervalRows, LinearRows, Numbers
-from crc_ref.model.condition import Junction
-from crc_ref.model.expression import Comparison
+from crc_ref.model.bulk import IntervalRows
 from crc_ref.model.problem import store_of
-from crc_ref.model.values import Exact
+from crc_ref.model.values import Value
 
-# Comparing a difference with zero: the signs under which it is "<= slack", and that slack.
-_AS_AT_MOST = {
-    "<=": ((1,), 0),
-    "<": ((1,), -1),
-    ">=": ((-1,), 0),
-    ">": ((-1,), -1),
-    "==": ((1, -1), 0),
-}
+Batch = TypeVar("Batch", Rows, Tables)
 
 
 @dataclass(frozen=True)
@@ -41,160 +36,92 @@ class Lowered:
 
 
 def lower(problem: Problem, watch: Watch) -> Lowered:
+    """Rows and tables go straight to the kernels, and whatever is `intricate` to a Builder."""
     store = store_of(problem)
-    axes = Axes(store)
-    rows, intricate = _simple_comparisons(store.singles)
-    batches, tables = [rows], []
+    axes, singles = Axes(store), store.singles
+    network, builder, intricate = axes.empty_network, Builder(axes, watch), list(singles.intricate)
+    batches = [single_rows(singles.rows)] if singles.rows else []
     for block in store.blocks:
         constraints = np.arange(block.first, block.first + len(block.xs), dtype=np.int32)
         constraints.flags.writeable = False
         if isinstance(block, IntervalRows):
-            diagonal = block.xs == block.ys
-            columns = Tables(constraints, block.xs, block.ys, block.lo, block.hi)
-            if diagonal.any():
-                intricate += constraints[diagonal].tolist()
-                columns = Tables._make(frozen(part[~diagonal], part.dtype.type) for part in columns)
-            tables.append(columns)
-        elif object in (block.a.dtype, block.b.dtype, block.c.dtype):
-            intricate += constraints.tolist()
+            tables = Tables(constraints, block.xs, block.ys, block.lo, block.hi)
+            builder.tables.append(_without(block.xs == block.ys, tables, intricate))
+        elif axes.is_far is None:
+            batches.append(bulk_rows(constraints, block))
         else:
-            batches.append(_linear_rows(constraints, block))
-    network, unsafe = _with_rows(axes.empty_network(), batches)
-    builder = Builder(axes, watch)
-    builder.tables += tables
-    constraints_left = map(store.constraint, sorted({*intricate, *unsafe}))
-    return Lowered(axes, _completed(network, builder, constraints_left), builder.impossible)
+            far = axes.is_far[block.xs] | axes.is_far[block.ys]
+            batches.append(_without(far, bulk_rows(constraints, block), intricate))
+    links, unsafe = linked(network, batches)
+    choices = [linked_choices(network, single_rows(singles.choices))] if singles.choices else []
+    network = _with_links(network, [links, *choices])
+    network = _completed(network, builder, sorted({*intricate, *unsafe}), store.constraint)
+    return Lowered(axes, network, builder.impossible)
 
 
-def extend(lowered: Lowered, conditions: list[Condition], watch: Watch) -> Lowered:
-    """The same problem with some more conditions."""
+def lower_assumptions(lowered: Lowered, conditions: list[Condition], watch: Watch) -> Lowered:
+    """The links of `conditions` alone. Their stairs and holes follow those of `lowered`."""
     builder = Builder(lowered.axes, watch, len(lowered.network.holes))
-    builder.impossible = lowered.impossible
-    assumptions = (Constraint("assumption", c, index) for index, c in enumerate(conditions))
-    network = _completed(lowered.network, builder, assumptions)
+    network = _completed(
+        lowered.network._replace(links=lowered.axes.empty_network.links),
+        builder,
+        range(len(conditions)),
+        lambda index: Constraint("assumption", conditions[index], index),
+    )
     return Lowered(lowered.axes, network, builder.impossible)
 
 
-def _simple_comparisons(singles: list[Constraint]) -> tuple[Rows, list[int]]:
-    """Rows for the constraints made of small linear comparisons; the others' positions."""
-    flat: list[Exact] = []
-    intricate = []
-    for single in singles:
-        start = len(flat)
-        if not _add_rows(flat, single.position, single.condition):
-            del flat[start:]
-            intricate.append(single.position)
-    columns = np.array(flat, dtype=np.int64).reshape(-1, 6).T
-    return Rows(*frozen(columns[:3], np.int32), *frozen(columns[3:], np.int64)), intricate
+def extended(lowered: Lowered, assumed: Lowered) -> Lowered:
+    network = _with_links(assumed.network, [lowered.network.links, assumed.network.links])
+    impossible = assumed.impossible if lowered.impossible is None else lowered.impossible
+    return Lowered(lowered.axes, network, impossible)
 
 
-def _add_rows(flat: list[Exact], position: int, condition: Condition) -> bool:
-    """Append the fields of Rows. False if the condition has a part that they cannot hold."""
-    if type(condition) is Junction and condition.operator == "&":
-        return all(_add_rows(flat, position, part) for part in condition.parts)
-    if type(condition) is not Comparison or condition.operator == "!=":
-        return False
-    difference = condition.difference
-    terms, constant = difference.terms, difference.constant
-    x, y = condition.scope[0].position, condition.scope[-1].position
-    a, b = terms.get(x, 0), 0 if x == y else terms.get(y, 0)
-    if difference.absolutes or not (type(a) is type(b) is type(constant) is int):
-        return False
-    if not NOTHING < min(a, b, constant) <= max(a, b, constant) < BEYOND:
-        return False
-    signs, slack = _AS_AT_MOST[condition.operator]
-    for sign in signs:
-        flat += (position, x, y, sign * a, sign * b, slack - sign * constant)
-    return True
+def _without(unfit: Flags, batch: Batch, intricate: list[int]) -> Batch:
+    """The batch less the rows that its kernel cannot take, whose constraints join `intricate`."""
+    if not unfit.any():
+        return batch
+    intricate += batch.constraints[unfit].tolist()
+    columns = (column[~unfit] if len(column) == len(unfit) else column for column in batch)
+    kept: list[Value] = [frozen(column, column.dtype.type) for column in columns]
+    return type(batch)(*kept)
 
 
-def _linear_rows(constraints: Int32s, block: LinearRows) -> Rows:
-    return Rows(constraints, block.xs, block.ys, *map(_floored, (block.a, block.b, block.c)))
+def _with_links(network: Network, parts: list[Records]) -> Network:
+    parts = [links for links in parts if len(links)] or parts[:1]
+    links = np.concatenate(parts) if len(parts) > 1 else np.ascontiguousarray(parts[0])
+    return network._replace(links=links)
 
 
-def _floored(numbers: Numbers) -> Int64s:
-    if numbers.dtype == np.int64:
-        return numbers.view(np.int64)
-    # No safe row's left side comes near this, so clipping changes no answer.
-    far = 1.5 * BEYOND
-    return frozen(np.floor(np.clip(numbers.view(np.float64), -far, far)), np.int64)
-
-
-def _with_rows(network: Network, batches: list[Rows]) -> tuple[Network, list[int]]:
-    """The network with links for `batches`, and the constraints too large for the kernel."""
-    total = sum(len(rows.xs) for rows in batches)
-    network = network._replace(links=np.empty(total, dtype=LINK))
-    unsafe = np.empty(total, dtype=np.int32)
-    filled = listed = 0
-    for rows in batches:
-        if len(rows.xs):
-            filled, more = link_rows(network, filled, rows, unsafe[listed:])
-            listed += more
-    return network._replace(links=network.links[:filled]), unsafe[:listed].tolist()
-
-
-def _completed(network: Network, builder: Builder, constraints: Iterable[Constraint]) -> Network:
-    """Add `constraints` and the builder's tables. Of several refusals, raise the earliest."""
-    seen: dict[int, Constraint] = {}
+def _completed(
+    network: Network,
+    builder: Builder,
+    positions: Iterable[int],
+    constraint_at: Callable[[int], Constraint],
+) -> Network:
+    """Add these constraints and the builder's tables. Of several refusals, raise the earliest."""
     refusals: list[NotCRCError] = []
-    for constraint in constraints:
+    for position in positions:
         builder.watch.check()
-        seen[constraint.position] = constraint
         try:
-            builder.add(constraint)
+            builder.add(constraint_at(position))
         except NotCRCError as refusal:
             refusals.append(refusal)
             break
-    if builder.links:
-        network = network._replace(
-            links=np.concatenate([network.links, np.array(builder.links, dtype=LINK)]),
-            holes=np.concatenate([network.holes, np.array(builder.holes, np.int64).reshape(-1, 2)]),
-        )
-    network, faulty = _with_tables(network, builder.tables, builder.watch)
+    if builder.rows or builder.links:
+        rows = [linked(network, [single_rows(builder.rows)])[0]] if builder.rows else []
+        network = _with_links(network, [network.links, *rows, np.array(builder.links, dtype=LINK)])
+    if builder.holes:
+        network = network._replace(holes=np.concatenate([network.holes, *builder.holes]))
+    network, faulty = with_tables(network, builder.tables, builder.watch)
     for tables, t in faulty:
-        position = int(tables.constraints[t])
-        rows = np.flatnonzero(tables.lo[t] <= tables.hi[t])
-        lo, hi = (ends[t][rows].astype(np.int64) for ends in (tables.lo, tables.hi))
+        rows_in_use = np.flatnonzero(tables.lo[t] <= tables.hi[t])
+        lo, hi = (ends[t][rows_in_use].astype(np.int64) for ends in (tables.lo, tables.hi))
         try:
-            culprit = seen.get(position) or builder.axes.store.constraint(position)
-            require_valley_and_peak(culprit, rows, lo, hi)
+            culprit = constraint_at(int(tables.constraints[t]))
+            traced(culprit, [tables.xs[t], tables.ys[t]], Spans(rows_in_use, lo, hi + 1))
         except NotCRCError as refusal:
             refusals.append(refusal)
     if refusals:
         raise min(refusals, key=lambda refusal: refusal.constraint.position)
     return network
-
-
-def _with_tables(
-    network: Network, batches: list[Tables], watch: Watch
-) -> tuple[Network, list[tuple[Tables, int]]]:
-    """The network with links for `batches`, and where in them a table is not CRC."""
-    if not batches:
-        return network, []
-    filled = Filled(len(network.links), len(network.stairs), len(network.holes))
-    rows = sum(tables.lo.size for tables in batches)
-    count = sum(len(tables.xs) for tables in batches)
-    ys = np.concatenate([tables.ys for tables in batches])
-    widest = network.axes["size"][network.axis_of[ys]].max(initial=0)
-    cell = np.promote_types(network.stairs.dtype, np.int16 if widest <= 2**15 else np.int64)
-    # Sized for the worst case. The pages that stay unused are never touched.
-    roomy = network._replace(
-        links=np.empty(filled.links + LINKS_PER_TABLE * count, dtype=LINK),
-        stairs=np.empty(filled.stairs + 2 * rows, dtype=cell),
-        holes=np.empty((filled.holes + rows // 2, 2), dtype=np.int64),
-    )
-    roomy.links[: filled.links] = network.links
-    roomy.stairs[: filled.stairs] = network.stairs
-    roomy.holes[: filled.holes] = network.holes
-    faulty = []
-    for tables in batches:
-        at_once = 1 + 8 * QUOTA // tables.lo.shape[1]
-        for start in range(0, len(tables.xs), at_once):
-            watch.check()
-            part = Tables._make(column[start : start + at_once] for column in tables)
-            used, fault = link_tables(roomy, filled, part)
-            filled = Filled(*used)
-            if fault >= 0:
-                faulty.append((part, fault))
-    holes = roomy.holes[: filled.holes].copy()
-    return roomy._replace(links=roomy.links[: filled.links], holes=holes), faulty

@@ -70,19 +70,20 @@ def _write(
 
 
 @kernel
-def link_rows(network: Network, filled: int, rows: Rows, unsafe: Int32s) -> tuple[int, int]:
+def link_rows(
+    network: Network, filled: int, rows: Rows, least_room: int, unsafe: Int32s
+) -> tuple[int, int]:
     """Write a link for each row from links[filled] on, but list in `unsafe` the constraints
     whose arithmetic could overflow. Returns the new `filled`, and how many were listed."""
     listed = 0
     a_step, b_step, c_step = len(rows.a) > 1, len(rows.b) > 1, len(rows.c) > 1
-    several = len(network.axes) > 1
     for row in range(len(rows.xs)):
         x, y = wide(rows.xs[row]), wide(rows.ys[row])
         a, b = rows.a[unsigned(row * a_step)], rows.b[unsigned(row * b_step)]
         c = min(max(rows.c[unsigned(row * c_step)], NOTHING), BEYOND)
-        x_room = network.axes[unsigned(network.axis_of[unsigned(x * several)])]["room"]
-        y_room = network.axes[unsigned(network.axis_of[unsigned(y * several)])]["room"]
-        if not (-x_room <= a <= x_room and -y_room <= b <= y_room):
+        # Looking up the variables' own room would miss the cache, so it comes second.
+        safe_anywhere = -least_room <= min(a, b) and max(a, b) <= least_room
+        if not (safe_anywhere or (_has_room(network, x, a) and _has_room(network, y, b))):
             unsafe[listed] = rows.constraints[row]
             listed += 1
             continue
@@ -103,6 +104,12 @@ def link_rows(network: Network, filled: int, rows: Rows, unsafe: Int32s) -> tupl
         _write(network.links[filled], rows.constraints[row], kind, (source, target), a, b, -c)
         filled += 1
     return filled, listed
+
+
+@helper
+def _has_room(network: Network, variable: int, factor: int) -> bool:
+    room = network.axes[network.axis_of[variable]]["room"]
+    return bool(-room <= factor <= room)
 
 
 @kernel

@@ -1,167 +1,143 @@
-"""The CRC test for a condition with no closed form: list its cells and trace their outline."""
+"""The CRC test for a condition with no closed form: find its cells and trace their outline."""
 
 from __future__ import annotations
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from crc_fast.lowering.clauses import MAX_ASKED
-from crc_fast.runtime import Flags, Int64s, Watch
+from crc_fast.lowering.plane import Plane, Spans
+from crc_fast.lowering.runs import Runs, covered
+from crc_fast.runtime import Int64s, Watch
 from crc_ref.model import Constraint, LimitError, NotCRCError
-from crc_ref.model.normal import AllOf, AnyOf, Formula, Inequality, Opaque, leaves
-from crc_ref.model.relations import Intervals, Matrix, Predicate, Table
+from crc_ref.model.grids import Domains, grid, period
+from crc_ref.model.normal import Formula, Inequality, Opaque, Stepped, Within, leaves, variables_of
+from crc_ref.model.relations import Table
 
 _SAMPLED = 300
 
 
 class Outline(NamedTuple):
-    """The rows that allow something, with their ends, and the columns that do. All positions."""
+    """The rows (of x) that allow something, with their ends, and the columns (of y) that do."""
 
+    x: int
+    y: int
     rows: Int64s
     lo: Int64s
     hi: Int64s
-    columns: Int64s
+    columns: Runs
 
 
 def outline(constraint: Constraint, formula: Formula, watch: Watch) -> Outline:
-    """Raises NotCRCError unless the outline describes the constraint exactly and is convex."""
-    x, y = (variable.domain for variable in constraint.variables)
-    leaf = formula.condition if isinstance(formula, Opaque) else None
-    if isinstance(formula, Opaque) and isinstance(leaf, Table) and leaf.allowed == formula.wanted:
-        cells = np.array(sorted(leaf.cells), dtype=np.int64).reshape(-1, 2)
-        return _traced(constraint, cells[:, 0], cells[:, 1])
-    if x.size * y.size <= MAX_ASKED or isinstance(leaf, Matrix):
-        grid = Grid(constraint, range(x.size), range(y.size), watch)
-        return _traced(constraint, *np.nonzero(grid.of(formula)))
+    """Raises NotCRCError unless the outline describes the formula exactly and is convex."""
+    domains = _oriented(constraint, formula)
+    try:
+        return traced(constraint, domains, Plane(domains, watch).spans(formula))
+    except LimitError:
+        pass
     # A part of a CRC relation is CRC, so a fault found in a sample is a real one.
-    rows, columns = _sample(constraint, formula)
-    down, across = np.nonzero(Grid(constraint, rows, columns, watch).of(formula))
-    _traced(constraint, np.array(rows)[down], np.array(columns)[across])
+    rows, columns = _sample(domains, formula)
+    down, across = np.nonzero(grid(formula, domains, [rows, columns]))
+    traced(constraint, domains, Spans(rows[down], columns[across], columns[across] + 1))
+    pairs = math.prod(domain.size for domain in domains.values())
     raise LimitError(
-        f'constraint "{constraint.name}" ({constraint}) has no closed form in 64-bit arithmetic, '
-        f"and its {x.size * y.size:,} pairs are more than the {MAX_ASKED:,} that can be listed: "
-        "narrow the domains, or write it as inequalities and either-or bounds"
+        f"has no closed form in 64-bit arithmetic, and its {pairs:,} pairs are too many to list, "
+        "even row by row: narrow the domains, or write it as inequalities and either-or bounds"
     )
 
 
-def _traced(constraint: Constraint, down: Int64s, across: Int64s) -> Outline:
-    """The outline of the allowed cells (down[k], across[k]), which come in reading order."""
-    starts = np.flatnonzero(np.diff(down, prepend=-1))
-    stops = np.flatnonzero(np.diff(down, append=-1)) + 1
-    columns, seen_at = np.unique(across, return_index=True)
-    rows, lo, hi = down[starts], across[starts], across[stops - 1]
-    spanned = np.searchsorted(columns, hi, side="right") - np.searchsorted(columns, lo)
-    for r in np.flatnonzero(spanned > stops - starts)[:1]:
-        skipped = np.setdiff1d(columns[columns > lo[r]], across[starts[r] : stops[r]])[0]
-        elsewhere = seen_at[np.searchsorted(columns, skipped)]
-        cells = [starts[r], elsewhere, stops[r] - 1]
-        raise NotCRCError(constraint, [(int(down[k]), int(across[k])) for k in cells])
-    require_valley_and_peak(constraint, rows, lo, hi)
-    return Outline(rows, lo, hi, columns)
+def traced(constraint: Constraint, variables: Iterable[int], spans: Spans) -> Outline:
+    """The outline of `spans`, whose rows are of the first of two variables."""
+    (x, y), (rows, starts, stops) = variables, spans
+    columns = covered(starts, stops)
+    new_row = np.ones(len(rows) + 1, dtype=np.bool_)
+    np.not_equal(rows[1:], rows[:-1], out=new_row[1:-1])
+    witness = None if new_row.all() else _broken_row(spans, columns, np.flatnonzero(~new_row))
+    shape = Outline(x, y, rows[new_row[:-1]], starts[new_row[:-1]], stops[new_row[1:]] - 1, columns)
+    if witness := witness or _summit(shape.rows, shape.lo, 1) or _summit(shape.rows, shape.hi, -1):
+        as_written = constraint.variables[0].position == x
+        raise NotCRCError(
+            constraint, [(int(a), int(b)) if as_written else (int(b), int(a)) for a, b in witness]
+        )
+    return shape
 
 
-def require_valley_and_peak(constraint: Constraint, rows: Int64s, lo: Int64s, hi: Int64s) -> None:
-    for edge, sign in ((lo, 1), (hi, -1)):
-        slope = sign * np.diff(edge)
-        rises, falls = np.flatnonzero(slope > 0), np.flatnonzero(slope < 0)
-        if len(rises) and len(falls) and rises[0] < falls[-1]:
-            summit = falls[falls > rises[0]][0]
-            cells = [rises[0], summit, summit + 1]
-            raise NotCRCError(constraint, [(int(rows[k]), int(edge[k])) for k in cells])
+def onward_limits(rows: Int64s, lo: Int64s, hi: Int64s) -> Iterator[tuple[int, int, int, int]]:
+    """A convex outline as either-or bounds: (way, row, least, most) says that from this row on,
+    upward if `way` is 1 and downward if it is -1, the columns stay within least and most."""
+    for way in (1, -1):
+        least = np.minimum.accumulate(lo[::-way])[::-1]
+        most = np.maximum.accumulate(hi[::-way])[::-1]
+        steps = np.flatnonzero(np.diff(least, prepend=-1) | np.diff(most, prepend=-1))
+        for row, first, last in np.column_stack([rows[::way], least, most])[steps].tolist():
+            yield way, row, first, last
 
 
-class Grid:
-    """Formulas as Boolean matrices over some positions of a constraint's two variables."""
-
-    def __init__(
-        self, constraint: Constraint, rows: Sequence[int], columns: Sequence[int], watch: Watch
-    ) -> None:
-        self.x, self.y = constraint.variables
-        self.rows, self.columns, self.watch = rows, columns, watch
-        self.shape = (len(rows), len(columns))
-        self.whole = self.shape == (self.x.domain.size, self.y.domain.size)
-        self.x_values = list(self.x.domain) if self.whole else [self.x.domain[a] for a in rows]
-        self.y_values = list(self.y.domain) if self.whole else [self.y.domain[b] for b in columns]
-
-    def of(self, formula: Formula) -> Flags:
-        self.watch.check()
-        if isinstance(formula, Inequality):
-            return self._half_plane(formula)
-        if isinstance(formula, Opaque):
-            return np.equal(self._listed(formula), formula.wanted)
-        grid = np.full(self.shape, isinstance(formula, AllOf))
-        join = np.logical_or if isinstance(formula, AnyOf) else np.logical_and
-        for part in formula.parts:
-            join(grid, self.of(part), out=grid)
-        return grid
-
-    def _half_plane(self, inequality: Inequality) -> Flags:
-        """Each row is cut at one place, found with Python's exact integers."""
-        a, b = (inequality.terms.get(variable.position, 0) for variable in (self.x, self.y))
-        slacks = [inequality.limit - (a * value if a else 0) for value in self.x_values]
-        if b == 0:
-            cuts = [len(self.columns) * (slack >= 0) for slack in slacks]
-        elif b > 0:
-            cuts = [bisect_right(self.y_values, slack // b) for slack in slacks]
-        else:
-            cuts = [bisect_left(self.y_values, -(slack // -b)) for slack in slacks]
-        left = np.arange(len(self.columns)) < np.array(cuts)[:, None]
-        return ~left if b < 0 else left
-
-    def _listed(self, leaf: Opaque) -> Flags:
-        condition = leaf.condition
-        if self.whole and len(condition.scope) == 2:
-            oriented = np.asarray if condition.scope[0] is self.x else np.transpose
-            shape = [variable.domain.size for variable in condition.scope]
-            if isinstance(condition, Matrix):
-                return oriented(condition.booleans)
-            if isinstance(condition, Intervals):
-                across = np.arange(shape[1])
-                return oriented(
-                    (condition.lo[:, None] <= across) & (across <= condition.hi[:, None])
-                )
-            if isinstance(condition, Table):
-                grid = np.full(shape, not condition.allowed)
-                for cell in condition.cells:
-                    grid[cell] = condition.allowed
-                return oriented(grid)
-        grid = np.empty(self.shape, dtype=np.bool_)
-        direct = isinstance(condition, Predicate) and condition.x is self.x is not condition.y
-        x, y = self.x.position, self.y.position
-        for r, a in enumerate(self.x_values):
-            self.watch.check()
-            if direct and isinstance(condition, Predicate):
-                grid[r] = [bool(condition.function(a, b)) for b in self.y_values]
-            else:
-                grid[r] = [condition.holds({x: a, y: b}) for b in self.y_values]
-        return grid
+def _oriented(constraint: Constraint, formula: Formula) -> Domains:
+    """The rows are those that a relation was given by, and otherwise the fewer."""
+    variables = sorted(constraint.variables, key=lambda variable: variable.domain.size)
+    for leaf in leaves(formula):
+        if isinstance(leaf, Opaque) and len(leaf.variables) == 2:
+            if leaf.variables[0] != variables[0].position and not _is_turnable(leaf, formula):
+                variables.reverse()
+            break
+    return {variable.position: variable.domain for variable in variables}
 
 
-def _sample(constraint: Constraint, formula: Formula) -> tuple[list[int], list[int]]:
+def _is_turnable(leaf: Opaque, formula: Formula) -> bool:
+    """A table is as easily read by columns, unless its own rows are all that is needed."""
+    table = leaf.relation
+    return isinstance(table, Table) and not (leaf is formula and table.allowed == leaf.wanted)
+
+
+def _broken_row(spans: Spans, columns: Runs, after_gap: Int64s) -> list[tuple[int, int]] | None:
+    """Both sides of a gap in a row, and between them a column that another row allows."""
+    rows, starts, stops = spans
+    gaps = stops[after_gap - 1]
+    living = np.maximum(columns.starts[np.searchsorted(columns.stops, gaps, side="right")], gaps)
+    for at in np.flatnonzero(living < starts[after_gap])[:1]:
+        k, column = after_gap[at], living[at]
+        elsewhere = rows[np.argmax((starts <= column) & (column < stops))]
+        return [(rows[k], gaps[at] - 1), (elsewhere, column), (rows[k], starts[k])]
+    return None
+
+
+def _summit(rows: Int64s, edge: Int64s, sign: int) -> list[tuple[int, int]] | None:
+    """Three cells that show sign * edge to be no valley, because it falls again after rising."""
+    up, down = (edge[1:] > edge[:-1], edge[1:] < edge[:-1])[::sign]
+    if not up.any() or not down[(rise := up.argmax()) :].any():
+        return None
+    summit = rise + down[rise:].argmax()
+    return [(rows[k], edge[k]) for k in (rise, summit, summit + 1)]
+
+
+def _sample(domains: Domains, formula: Formula) -> tuple[Int64s, Int64s]:
     """Positions of each variable near which the formula is likely to change."""
-    domains = {variable.position: variable.domain for variable in constraint.variables}
     marks = {x: [0, 2, domain.size // 2, domain.size - 2] for x, domain in domains.items()}
 
     def around(x: int) -> list[int]:
         near = dict.fromkeys(mark + offset for mark in marks[x] for offset in (-1, 0, 1))
         return sorted([mark for mark in near if 0 <= mark < domains[x].size][:_SAMPLED])
 
-    for leaf in sorted(leaves(formula), key=lambda leaf: len(getattr(leaf, "terms", ()))):
-        if isinstance(leaf, Opaque):
-            if isinstance(leaf.condition, Table):
-                for a, b in sorted(leaf.condition.cells)[:_SAMPLED]:
-                    marks[leaf.condition.x.position].append(a)
-                    marks[leaf.condition.y.position].append(b)
-            continue
-        for x, factor in leaf.terms.items():
-            others = [
-                b * domains[y][mark] for y, b in leaf.terms.items() if y != x for mark in around(y)
-            ]
-            marks[x] += [
-                domains[x].count_below((leaf.limit - other) // factor) for other in others or [0]
-            ]
-    rows, columns = map(around, domains)
+    for leaf in sorted(leaves(formula), key=lambda leaf: len(variables_of(leaf))):
+        match leaf:
+            case Opaque(Table() as table):
+                marks[table.x.position] += table.down[:_SAMPLED].tolist()
+                marks[table.y.position] += table.across[:_SAMPLED].tolist()
+            case Within(x, runs):
+                marks[x] += [end for run in runs[:_SAMPLED] for end in run]
+            case Stepped(terms):
+                for x in variables_of(leaf):
+                    marks[x] += [period(terms.items()) * k // 8 for k in range(25)]
+            case Inequality(terms, limit):
+                for x, factor in terms.items():
+                    others = [
+                        b * domains[y][at] for y, b in terms.items() if y != x for at in around(y)
+                    ]
+                    marks[x] += [
+                        domains[x].count_below((limit - o) // factor) for o in others or [0]
+                    ]
+    rows, columns = (np.array(around(x)) for x in domains)
     return rows, columns

@@ -23,4 +23,4 @@ def bounds(problem: Problem) -> dict[Hashable, tuple[Value, Value]] | None:
 def bounds_in(explorer: Explorer, axes: Axes) -> dict[Hashable, tuple[Value, Value]]:
     explorer.tighten_all()
     ends = zip(axes.values(explorer.bound[::2]), axes.values(-explorer.bound[1::2]), strict=True)
-    return dict(zip(axes.names, ends, strict=True))
+    return axes.by_name(ends)

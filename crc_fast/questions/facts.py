@@ -61,7 +61,7 @@ class Facts(NamedTuple):
 
 def describe(problem: Problem, time_limit: float | None = None) -> Facts:
     watch, store = Watch(time_limit), store_of(problem)
-    largest = max((domain.size for domain in store.domains), default=0)
+    largest = store.domains.largest_size()
     facts = Facts(len(store.names), store.constraint_count, largest, crc=True)
     try:
         network = lower(problem, watch).network

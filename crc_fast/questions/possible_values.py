@@ -44,7 +44,7 @@ def feasible_values_in(explorer: Explorer, axes: Axes) -> dict[Hashable, Sequenc
         first = int(skipped[2 * variable])
         values = axes[variable].domain.between(first, first + int(size[variable]) - 1)
         feasible[variable] = list(values) if listed else values
-    return {name: feasible[variable] for variable, name in enumerate(axes.names)}
+    return axes.by_name(feasible[variable] for variable in range(axes.count))
 
 
 def may_have_gaps(network: Network, graph: Graph) -> Flags:

@@ -8,14 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from crc_fast.elimination import Budget, Factor, analyse, measured
-from crc_fast.lowering import Axes, lower
+from crc_fast.lowering import Axes, lower, onward_limits
 from crc_fast.propagation import Explorer
 from crc_fast.questions.possible_values import MAX_LISTED, STEPS_PER_PROBE, may_have_gaps
 from crc_fast.questions.satisfied import solved
 from crc_fast.runtime import Int64s, Watch, require
-from crc_ref.model import Condition, LimitError, Problem, Variable, intervals, table
-from crc_ref.model.condition import Junction
+from crc_ref.model import Condition, LimitError, Problem, Variable
+from crc_ref.model.condition import Truth, joined
 from crc_ref.model.problem import store_of
+from crc_ref.model.relations import Intervals
 from crc_ref.model.result import Variables
 
 # On a longer domain a relation is written as either-or bounds, which have no row per value.
@@ -39,7 +40,7 @@ def project(problem: Problem, variables: Variables) -> Problem:
     twin = {x: projection.add_variable(store.names[x], store.domain(x)) for x in kept}
     verdict = solved(lowered, watch)
     if verdict is None:
-        projection.add(False)
+        projection.add(Truth(False))
         return projection
     explorer = Explorer(verdict, watch)
     if len(kept) == 1 and not may_have_gaps(verdict.network, verdict.graph)[kept[0]]:
@@ -94,27 +95,24 @@ def _probed_rows(explorer: Explorer, axes: Axes, kept: list[int]) -> Iterator[_R
 
 
 def _within(x: Variable, first: int, last: int) -> Condition:
-    return Junction("&", [x >= x.domain[first], x <= x.domain[last]])
+    if not x.domain.is_numeric:
+        return x.isin(x.domain.between(first, last))
+    return joined("&", [x >= x.domain[first], x <= x.domain[last]])
 
 
 def _one_of(x: Variable, positions: list[int]) -> Condition:
     if positions[-1] - positions[0] < len(positions):
         return _within(x, positions[0], positions[-1])
-    return table(x, x, [(x.domain[position],) * 2 for position in positions])
+    return x.isin([x.domain[position] for position in positions])
 
 
 def _relation(x: Variable, y: Variable, positions: Int64s, lo: Int64s, hi: Int64s) -> Condition:
     if x.domain.size <= _MAX_ROWS or not (x.domain.is_integer and y.domain.is_integer):
         first, last = np.ones(x.domain.size, dtype=np.int64), np.zeros(x.domain.size, np.int64)
         first[positions], last[positions] = lo, hi
-        return intervals(x, y, first, last)
+        return Intervals(x, y, first, last)
     stairs = []
-    for way in (1, -1):
-        # From each row on, either way, y stays within what the remaining rows allow.
-        least = np.minimum.accumulate(lo[::-way])[::-1]
-        most = np.maximum.accumulate(hi[::-way])[::-1]
-        steps = np.flatnonzero(np.diff(least, prepend=-1) | np.diff(most, prepend=-1))
-        for row, a, b in np.column_stack([positions[::way], least, most])[steps].tolist():
-            reached = x >= x.domain[row] if way > 0 else x <= x.domain[row]
-            stairs += [reached.implies(y >= y.domain[a]), reached.implies(y <= y.domain[b])]
-    return Junction("&", stairs)
+    for way, row, least, most in onward_limits(positions, lo, hi):
+        reached = x >= x.domain[row] if way > 0 else x <= x.domain[row]
+        stairs += [reached.implies(y >= y.domain[least]), reached.implies(y <= y.domain[most])]
+    return joined("&", stairs)

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Sequence
 from typing import TypeAlias
 
-from crc_fast.lowering import Builder, extend, lower
-from crc_fast.network import BOUND
+from crc_fast.lowering import extended, lower, lower_assumptions
+from crc_fast.network import BOUND, FLOOR
 from crc_fast.propagation import Explorer
 from crc_fast.questions.exact_bounds import bounds_in
 from crc_fast.questions.possible_values import feasible_values_in
 from crc_fast.questions.satisfied import solved
 from crc_fast.runtime import Watch
-from crc_ref.model import Condition, Constraint, Problem, Result
+from crc_ref.model import Condition, Problem, Result
 from crc_ref.model.result import Stats, Variables, objective
 from crc_ref.model.values import Value
 
@@ -72,21 +72,16 @@ class Solver:
         listed = assume if isinstance(assume, Iterable) else [assume]
         conditions = [axes.store.own_condition(condition) for condition in listed]
         self._require_known([x.position for condition in conditions for x in condition.scope])
-        builder = Builder(axes, watch)
-        for condition in conditions:
-            builder.add(Constraint("assumption", condition, 0))
-        if (
-            builder.tables
-            or builder.impossible is not None
-            or any(link[0] != BOUND for link in builder.links)
-        ):
-            extended = solved(extend(self._lowered, conditions, watch), watch)
-            return extended and Explorer(extended, watch)
+        assumed = lower_assumptions(self._lowered, conditions, watch)
+        links = assumed.network.links
+        if assumed.impossible is not None or (links["kind"] != BOUND).any():
+            verdict = solved(extended(self._lowered, assumed), watch)
+            return verdict and Explorer(verdict, watch)
         if self._solved is None:
             return None
         explorer = Explorer(self._solved, watch)
-        met = all(explorer.demand(link[1], link[-1]) is not None for link in builder.links)
-        return explorer if met else None
+        bounds = zip(links["target"].tolist(), links[FLOOR].tolist(), strict=True)
+        return explorer if all(explorer.demand(*bound) is not None for bound in bounds) else None
 
     def _require_known(self, positions: list[int]) -> None:
         axes = self._lowered.axes

@@ -14,7 +14,14 @@ from crc_ref.model.values import Value
 
 
 def check_proof(problem: Problem, proof: Mapping[str, Value] | None) -> None:
-    """Raise CheckError, naming the bad step, unless `proof` shows that there is no solution."""
+    """Raise CheckError, naming the bad step, unless `proof` shows that there is no solution.
+
+    >>> import crc_fast as crc
+    >>> p = Problem()
+    >>> x, y = p.add_variables("xy", range(3))
+    >>> _ = p.add(y - x >= 3)
+    >>> check_proof(p, crc.explain(p))
+    """
     checker = _Checker(store_of(problem))
     if not isinstance(proof, Mapping) or not isinstance(proof.get("steps"), list):
         raise CheckError('a proof is a mapping with a list of "steps"')

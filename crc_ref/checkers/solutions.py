@@ -9,22 +9,34 @@ from typing import TypeVar
 from crc_ref.model import CheckError, Problem
 from crc_ref.model.bulk import LinearRows, Rows
 from crc_ref.model.problem import store_of
-from crc_ref.model.values import Value
+from crc_ref.model.result import name_of
+from crc_ref.model.values import Value, exact
 
 Name = TypeVar("Name", bound=Hashable)
 
 
 def check_solution(problem: Problem, solution: Mapping[Name, Value] | None) -> None:
-    """Raise CheckError, naming the cause, unless `solution` solves `problem`."""
+    """Raise CheckError, naming the cause, unless `solution` solves `problem`.
+
+    >>> p = Problem()
+    >>> x, y = p.add_variables("xy", range(3))
+    >>> _ = p.add(x < y, name="order")
+    >>> check_solution(p, {"x": 2, "y": 1})
+    Traceback (most recent call last):
+    crc_ref.model.errors.CheckError: constraint "order" (x < y) is broken by x = 2 and y = 1
+    """
     store = store_of(problem)
     if not isinstance(solution, Mapping):
         raise CheckError(f"a solution maps each variable's name to its value; got {solution!r}")
     values: dict[int, Value] = {}
     places: dict[int, int] = {}
-    for name, value in solution.items():
+    for key, value in solution.items():
+        name = name_of(key)
         if name not in store.positions:
             raise CheckError(f"the problem has no variable named {name!r}")
         x = store.positions[name]
+        if x in values:
+            raise CheckError(f"the solution gives two values to {store.variable(x)}")
         place = store.domain(x).position(value)
         if place is None:
             raise CheckError(f"{value!r} is not in the domain of {store.variable(x)}")
@@ -33,7 +45,7 @@ def check_solution(problem: Problem, solution: Mapping[Name, Value] | None) -> N
     if len(values) < len(store.names):
         missing = next(x for x in range(len(store.names)) if x not in values)
         raise CheckError(f"the solution gives no value to {store.variable(missing)}")
-    broken = [single.position for single in store.singles if not single.condition.holds(values)]
+    broken = [at for at in store.singles.positions if not store.condition(at).holds(values)]
     for block in store.blocks:
         broken += [
             block.first + row
@@ -53,7 +65,7 @@ def _rows_hold(block: Rows, values: dict[int, Value], places: dict[int, int]) ->
     """In Python's exact numbers, but with no Constraint made for each row."""
     xs, ys = block.xs.tolist(), block.ys.tolist()
     if isinstance(block, LinearRows):
-        columns = (cycle(column.tolist()) for column in (block.a, block.b, block.c))
+        columns = (cycle(map(exact, column.tolist())) for column in (block.a, block.b, block.c))
         for x, y, a, b, c in zip(xs, ys, *columns, strict=False):
             yield a * values[x] + b * values[y] <= c
     else:

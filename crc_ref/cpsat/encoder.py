@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from fractions import Fraction
 from itertools import product
 from typing import TypeAlias
 
+from crc_ref.cpsat.sums import Sum, Sums, checked, scale_for
 from crc_ref.model import Condition, LimitError, Problem, Variable
-from crc_ref.model.condition import Junction, Negation, Truth
-from crc_ref.model.expression import COMPARE, Comparison, Expression
+from crc_ref.model.comparison import COMPARE, Comparison, Flag, LabelComparison, Membership
+from crc_ref.model.condition import Equivalence, Implication, Junction, Negation, Truth
 from crc_ref.model.extras import needs_extra
 from crc_ref.model.relations import Table
-from crc_ref.model.values import Rational
+from crc_ref.model.result import ByName
+from crc_ref.model.scope import Unknown
+from crc_ref.model.values import Value, exact, is_number
 
 with needs_extra("cpsat"):
     from ortools.sat.python import cp_model
 
-Literal: TypeAlias = cp_model.LiteralT
-MAX_MAGNITUDE = 2**62 - 1
+# The constraint applies if all of these are true.
+When: TypeAlias = list[cp_model.LiteralT]
 MAX_LISTED = 10**7
 
 
@@ -28,50 +31,73 @@ def to_cp_model(problem: Problem) -> tuple[cp_model.CpModel, dict[Hashable, cp_m
 
     An integer variable holds its value; any other holds its value's position in the domain.
     Helper variables are determined by these, so enumeration finds each solution once.
+
+    >>> p = Problem()
+    >>> x, y = p.add_variables("xy", range(3))
+    >>> _ = p.add(x != y)
+    >>> model, variables = to_cp_model(p)
+    >>> cp_model.CpSolver().solve(model) == cp_model.OPTIMAL
+    True
     """
     encoder = _Encoder(problem)
     for constraint in problem.constraints:
         encoder.enforce(constraint.condition, True, [])
     if complaint := encoder.model.validate():
         raise LimitError(f"CP-SAT cannot hold this problem: {complaint}")
-    return encoder.model, {x.name: encoder.variables[x.position] for x in problem.variables}
+    return encoder.model, ByName((x.name, encoder.variables[x.position]) for x in problem.variables)
 
 
-class _Encoder:
+class _Encoder(Sums):
     def __init__(self, problem: Problem) -> None:
-        self.model = cp_model.CpModel()
-        self.variables = [self.declare(variable) for variable in problem.variables]
-        self.reach = [
-            max(abs(x.domain.runs[0][0]), x.domain.runs[-1][1]) for x in problem.variables
-        ]
+        super().__init__(cp_model.CpModel())
+        for x in problem.variables:
+            self.include(self.declare(x), max(abs(x.domain.runs[0][0]), x.domain.runs[-1][1]))
 
     def declare(self, variable: Variable) -> cp_model.IntVar:
         runs, step = variable.domain.runs, variable.domain.step
-        first, last = _checked(runs[0][0]), _checked(runs[-1][1])
+        first, last = checked(runs[0][0]), checked(runs[-1][1])
         if step == 1:
             values = cp_model.Domain.from_intervals([list(run) for run in runs])
             return self.model.new_int_var_from_domain(values, str(variable))
         declared = self.model.new_int_var(first, last, str(variable))
         strides = self.model.new_int_var(0, variable.domain.size - 1, "")
-        self.model.add(declared == first + _checked(step) * strides)
+        self.model.add(declared == first + checked(step) * strides)
         return declared
 
-    def enforce(self, condition: Condition, wanted: bool, when: list[Literal]) -> None:
+    def enforce(self, condition: Condition, wanted: bool, when: When) -> None:
         """If all of `when` are true, `condition` comes out as `wanted`."""
+        operator, operands = condition.operator, condition.operands
         match condition:
             case Truth():
                 self.model.add(condition.value == wanted).only_enforce_if(when)
             case Negation():
                 self.enforce(condition.part, not wanted, when)
-            case Junction() if (condition.operator == "&") == wanted:
-                for part in condition.parts:
+            case Junction() if (operator == "&") == wanted:
+                for part in operands:
                     self.enforce(part, wanted, when)
             case Junction():
-                literals = [self.reify(part) for part in condition.parts]
+                literals = [self.reify(part) for part in operands]
                 clause = literals if wanted else [~literal for literal in literals]
                 self.model.add_bool_or(clause).only_enforce_if(when)
+            case Implication():
+                premise, consequence = map(self.reify, operands)
+                holds = premise <= consequence if wanted else premise > consequence
+                self.model.add(holds).only_enforce_if(when)
+            case Equivalence():
+                left, right = map(self.reify, operands)
+                same = (operator == "==") == wanted
+                self.model.add(left == right if same else left != right).only_enforce_if(when)
+            case Flag():
+                self.compare(self.of(operands[0]), "!=", wanted, when)
             case Comparison():
-                self.compare(condition, wanted, when)
+                difference = self.of(operands[0]).plus(self.of(operands[1]).times(-1))
+                self.compare(difference, operator, wanted, when)
+            case LabelComparison() if len(condition.scope) == 2:
+                self.compare(self.ranked(condition), operator, wanted, when)
+            case Membership() if not (
+                isinstance(operands[0], Variable) and operands[0].domain.labels
+            ):
+                self.among(condition, wanted, when)
             case _:
                 self.list_tuples(condition, wanted, when)
 
@@ -81,12 +107,14 @@ class _Encoder:
         self.enforce(condition, False, [~literal])
         return literal
 
-    def compare(self, comparison: Comparison, wanted: bool, when: list[Literal]) -> None:
-        constant, holds = comparison.difference.constant, COMPARE[comparison.operator]
+    def compare(self, difference: Sum, operator: str, wanted: bool, when: When) -> None:
+        """`difference operator 0` comes out as `wanted`."""
+        constant, holds = difference.constant, COMPARE[operator]
         if isinstance(constant, float):
             self.enforce(Truth(holds(constant, 0)), wanted, when)
             return
-        total, scale, reach = self.scaled(comparison.difference, with_constant=False)
+        scale = scale_for(list(difference.terms.values()))
+        total, reach = self.whole(Sum(difference.terms, 0).times(scale))
         # The comparison changes its mind only around `threshold`.
         threshold = min(max(-constant * scale, Fraction(-reach - 1)), Fraction(reach + 1))
         pieces = [
@@ -94,7 +122,72 @@ class _Encoder:
             (math.ceil(threshold), math.floor(threshold), 0),
             (math.floor(threshold) + 1, reach, 1),
         ]
-        allowed = [[lo, hi] for lo, hi, sign in pieces if lo <= hi and holds(sign, 0) == wanted]
+        self.restrict(total, [p[:2] for p in pieces if holds(p[2], 0) == wanted], when)
+
+    def among(self, membership: Membership, wanted: bool, when: When) -> None:
+        subject, members = self.of(membership.operands[0]), membership.members
+        if members is None or isinstance(subject.constant, float):
+            self.enforce(Truth(subject.constant in (members or ())), wanted, when)
+            return
+        if members.labels:
+            scale = scale_for([*subject.terms.values(), subject.constant])
+            scaled = (value * scale for value in members if not isinstance(value, float))
+            runs = [(int(value),) * 2 for value in scaled if value.denominator == 1]
+            subject = subject.times(scale)
+        else:
+            # Count strides from the first member; what falls between two counts as -1.
+            strides = subject.plus(Sum({}, -members[0])).times(Fraction(1, members.step))
+            runs = [(a - members[0], b - members[0]) for a, b in members.runs]
+            runs = [(a // members.step, b // members.step) for a, b in runs]
+            subject = self.whole_or_negative(strides)
+        total, reach = self.whole(subject)
+        runs = [(max(a, -reach), min(b, reach)) for a, b in runs if a <= reach and b >= -reach]
+        if not wanted:
+            edges = [-reach - 1, *(end for run in runs for end in run), reach + 1]
+            runs = [(a + 1, b - 1) for a, b in zip(edges[::2], edges[1::2], strict=True)]
+        self.restrict(total, runs, when)
+
+    def whole_or_negative(self, total: Sum) -> Sum:
+        """The sum's value where that is an integer, and otherwise -1."""
+        rounded = self.quotient(total, 1)
+        is_whole, excess = self.model.new_bool_var(""), total.plus(rounded.times(-1))
+        self.compare(excess, "==", True, [is_whole])
+        self.compare(excess, "==", False, [~is_whole])
+        value, reach = self.whole(rounded)
+        outcome = self.model.new_int_var(-reach, reach, "")
+        self.model.add(outcome == value).only_enforce_if(is_whole)
+        self.model.add(outcome == -1).only_enforce_if(~is_whole)
+        return self.include(outcome, reach)
+
+    def ranked(self, comparison: LabelComparison) -> Sum:
+        """The left variable's key less the right's, with keys that are integers in one order."""
+        listed = [x for x in comparison.scope if x.domain.labels]
+        keys = [comparison.key(value) for x in listed for value in x.domain]
+        if len(listed) == 2:
+            distinct = sorted(set(keys)) if comparison.by_size or comparison.by_position else keys
+            rank = {key: at for at, key in enumerate(distinct)}
+        else:
+            (integer,) = (x.domain for x in comparison.scope if not x.domain.labels)
+            rank = {key: _doubled(key, integer[0], integer[-1]) for key in keys}
+        left, right = (
+            self.looked_up(x, [rank[comparison.key(value)] for value in x.domain])
+            if x.domain.labels
+            else Sum({x.position: 2}, 0)
+            for x in comparison.scope
+        )
+        return left.plus(right.times(-1))
+
+    def looked_up(self, x: Unknown, entries: list[int]) -> Sum:
+        reach = checked(max(map(abs, entries)))
+        entry = self.model.new_int_var(-reach, reach, "")
+        rows = [(_code(x, at), value) for at, value in enumerate(entries)]
+        self.model.add_allowed_assignments([self.variables[x.position], entry], rows)
+        return self.include(entry, reach)
+
+    def restrict(
+        self, total: cp_model.LinearExpr, runs: Iterable[tuple[int, ...]], when: When
+    ) -> None:
+        allowed = [[first, last] for first, last in runs if first <= last]
         if not allowed:
             # CP-SAT takes a sum with no terms to lie in an empty domain.
             self.enforce(Truth(False), True, when)
@@ -102,33 +195,12 @@ class _Encoder:
         domain = cp_model.Domain.from_intervals(allowed)
         self.model.add_linear_expression_in_domain(total, domain).only_enforce_if(when)
 
-    def scaled(
-        self, expression: Expression, with_constant: bool = True
-    ) -> tuple[cp_model.LinearExpr, Fraction, int]:
-        """The expression times a scale that makes it whole, that scale, and its magnitude."""
-        addends: list[tuple[Rational, cp_model.IntVar | int, int]] = [
-            (factor, self.variables[x], self.reach[x]) for x, factor in expression.terms.items()
-        ]
-        if with_constant:
-            addends.append((Fraction(expression.constant), 1, 1))
-        for factor, inner in expression.absolutes:
-            total, scale, reach = self.scaled(inner)
-            magnitude = self.model.new_int_var(0, reach, "")
-            self.model.add_abs_equality(magnitude, total)
-            addends.append((factor / scale, magnitude, reach))
-        scale = Fraction(
-            math.lcm(*(factor.denominator for factor, _, _ in addends)),
-            math.gcd(*(factor.numerator for factor, _, _ in addends)) or 1,
-        )
-        factors = [_checked(int(factor * scale)) for factor, _, _ in addends]
-        reach = _checked(int(sum(abs(factor * scale) * size for factor, _, size in addends)))
-        return cp_model.LinearExpr.weighted_sum([x for _, x, _ in addends], factors), scale, reach
-
-    def list_tuples(self, condition: Condition, wanted: bool, when: list[Literal]) -> None:
+    def list_tuples(self, condition: Condition, wanted: bool, when: When) -> None:
         scope = condition.scope
         if isinstance(condition, Table) and len(scope) == 2:
-            cells, allowed = sorted(condition.cells), condition.allowed == wanted
+            cells = zip(condition.down.tolist(), condition.across.tolist(), strict=True)
             tuples = [[_code(x, at) for x, at in zip(scope, cell, strict=True)] for cell in cells]
+            allowed = condition.allowed == wanted
         else:
             if math.prod(x.domain.size for x in scope) > MAX_LISTED:
                 raise LimitError(f"{condition} has more than {MAX_LISTED:,} pairs to list")
@@ -145,11 +217,13 @@ class _Encoder:
         add([self.variables[x.position] for x in scope], tuples).only_enforce_if(when)
 
 
-def _code(variable: Variable, position: int) -> int:
+def _code(variable: Unknown, position: int) -> int:
     return int(variable.domain[position]) if variable.domain.is_integer else position
 
 
-def _checked(number: int) -> int:
-    if abs(number) > MAX_MAGNITUDE:
-        raise LimitError(f"CP-SAT cannot hold {number}: its numbers must stay below 2**62")
-    return number
+def _doubled(key: Value, first: int, last: int) -> int:
+    """Even for the integers from `first` to `last`, and odd for what lies between or beyond."""
+    if not is_number(key) or key != key:
+        return 2 * first - 1
+    number = min(max(exact(key), first - 1), last + 1)
+    return math.floor(number) + math.ceil(number)

@@ -1,17 +1,19 @@
-"""The declarative model that both packages share: data and meaning, and no solving."""
+"""The declarative model that both packages share: data and meaning, and no solving.
+
+It takes variables and conditions as users write them, and gives a Store of flat arrays.
+"""
 
 from crc_ref.model.condition import Condition
-from crc_ref.model.constraint import Constraint
+from crc_ref.model.constraint import Constraint, NotCRCError
 from crc_ref.model.domain import Domain
 from crc_ref.model.errors import (
     CheckError,
     CRCError,
     FormatError,
     LimitError,
-    NotCRCError,
     TimeLimitError,
 )
-from crc_ref.model.expression import Variable
+from crc_ref.model.expression import Variable, maximum, minimum
 from crc_ref.model.problem import Problem
 from crc_ref.model.proof import Proof
 from crc_ref.model.relations import intervals, matrix, predicate, table
@@ -33,6 +35,8 @@ __all__ = [
     "Variable",
     "intervals",
     "matrix",
+    "maximum",
+    "minimum",
     "predicate",
     "table",
 ]

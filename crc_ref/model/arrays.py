@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Sequence
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from crc_ref.model.domains import REACH
+from crc_ref.model.errors import LimitError
 
 Scalar = TypeVar("Scalar", bound=np.generic)
 
@@ -22,7 +26,8 @@ def integers(values: ArrayLike, what: str) -> NDArray[np.integer]:
     if array.dtype.kind == "b" or array.size == 0:
         return array.astype(np.int64)
     if array.dtype.kind not in "iu":
-        raise TypeError(f"{what} must hold integers of at most 64 bits, not {array.dtype}")
+        advice = ": give each variable's .position" if hasattr(array.flat[0], "position") else ""
+        raise TypeError(f"{what} must hold integers of at most 64 bits, not {array.dtype}{advice}")
     return array
 
 
@@ -47,6 +52,31 @@ def interval_ends(
     if empty.any():
         first, last = np.where(empty, 1, first), np.where(empty, 0, last)
     return narrow(first, last)
+
+
+def windows(
+    names: Sequence[Hashable], first: ArrayLike, last: ArrayLike
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """`first` and `last`, checked, with a row of windows for each name."""
+    ends = [integers(first, "first"), integers(last, "last")]
+    shapes = " and ".join(str(side.shape) for side in ends)
+    ends = [side.reshape(-1, 1) if side.ndim < 2 else side for side in ends]
+    shape = (len(names), max(1, *(side.shape[1] for side in ends)))
+    try:
+        first, last = (np.broadcast_to(side, shape) for side in ends)
+    except ValueError:
+        raise ValueError(
+            f"first and last need a number or a row for each of {len(names)} names, and not the "
+            f"shapes {shapes}"
+        ) from None
+    is_window = first <= last
+    for row in np.flatnonzero(~is_window.any(axis=1))[:1]:
+        raise ValueError(f"a domain must hold at least one value, and {names[row]!r} has no window")
+    if any(side.size and max(-int(side.min()), int(side.max())) > REACH for side in ends):
+        first, last = np.where(is_window, first, 1), np.where(is_window, last, 0)
+        if int(first.min()) < -REACH or int(last.max()) > REACH:
+            raise LimitError("add_ranges takes numbers up to ±2**61; add_variable takes any")
+    return first.astype(np.int64, copy=False), last.astype(np.int64, copy=False)
 
 
 def narrow(

@@ -13,7 +13,7 @@ from crc_ref.model.arrays import frozen
 from crc_ref.model.condition import Condition
 from crc_ref.model.expression import Expression, Variable, compare
 from crc_ref.model.relations import Intervals
-from crc_ref.model.values import Number, coefficient, exact, plain
+from crc_ref.model.values import Number, as_written, coefficient, exact, plain
 
 # int64, float64 (constants only), or Python numbers where those cannot hold them exactly.
 Numbers: TypeAlias = NDArray[np.generic]
@@ -66,7 +66,9 @@ def coefficients(values: ArrayLike | Number) -> Numbers:
     array = _unrounded(values)
     if _fits_int64(array):
         return frozen(array, np.int64)
-    return _narrowest([coefficient(value) for value in array.tolist()])
+    if array.dtype.kind == "f" and ((np.abs(array) < 2**53) & (array == np.floor(array))).all():
+        return frozen(array, np.int64)
+    return _narrowest([coefficient(value) for value in array])
 
 
 def constants(values: ArrayLike | Number) -> Numbers:
@@ -74,8 +76,10 @@ def constants(values: ArrayLike | Number) -> Numbers:
     if _fits_int64(array):
         return frozen(array, np.int64)
     if array.dtype.kind == "f" and array.itemsize <= 8 and not np.isnan(array).any():
+        if array.itemsize < 8:  # each keeps the decimal that it prints as
+            array = np.where(array == np.floor(array), array, array.astype(str).astype(np.float64))
         return frozen(array, np.float64)
-    numbers = [plain(value) for value in array.tolist()]
+    numbers = [as_written(value) for value in array]
     for number in numbers:
         exact(number)
     return _narrowest(numbers)

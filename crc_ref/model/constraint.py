@@ -1,25 +1,36 @@
-"""A condition that has been added to a problem."""
+"""A condition that has been added to a problem, and the refusal of one that is not CRC."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from typing import cast
 
-from crc_ref.model.condition import Condition, Scope
+from crc_ref.model.condition import Condition
+from crc_ref.model.errors import CRCError
+from crc_ref.model.expression import Variable
 from crc_ref.model.values import Value
 
 
-@dataclass(eq=False, slots=True, repr=False)
 class Constraint:
-    """The `position`-th constraint of its problem. It prints as it was written."""
+    """The `position`-th constraint of its problem, with a `name`. It prints as it was written.
 
-    name: str
-    condition: Condition
-    position: int
+    >>> import crc_ref as crc
+    >>> p = crc.Problem()
+    >>> x, y = p.add_variables("xy", range(9))
+    >>> gap = p.add(y - x >= 3, name="gap")
+    >>> str(gap), gap.variables, gap.allows(5, 2)
+    ('y - x >= 3', (y, x), True)
+    """
+
+    __slots__ = ("__weakref__", "condition", "name", "position")
+
+    def __init__(self, name: str, condition: Condition, position: int) -> None:
+        self.name, self.condition, self.position = name, condition, position
 
     @property
-    def variables(self) -> Scope:
+    def variables(self) -> tuple[Variable, ...]:
         """Its variables, at most two, in order of first mention."""
-        return self.condition.scope
+        return cast("tuple[Variable, ...]", self.condition.scope)
 
     def allows(self, *values: Value) -> bool:
         """Whether it holds when `variables` take these values."""
@@ -34,3 +45,34 @@ class Constraint:
 
 def default_name(position: int) -> str:
     return f"c{position}"
+
+
+class NotCRCError(CRCError, ValueError):
+    """`constraint` allows the three pairs of `witness` but forbids their `median`.
+
+    >>> import crc_fast as crc
+    >>> p = crc.Problem()
+    >>> x, y = p.add_variables("xy", range(3))
+    >>> _ = p.add(x != y)
+    >>> try:
+    ...     crc.solve(p)
+    ... except NotCRCError as error:
+    ...     print(error.witness, error.median)
+    ((1, 0), (0, 1), (1, 2)) (1, 1)
+    """
+
+    def __init__(self, constraint: Constraint, positions: Sequence[tuple[int, int]]) -> None:
+        super().__init__(constraint, positions)
+        x, y = (variable.domain for variable in constraint.variables)
+        rows, columns = zip(*positions, strict=True)
+        self.constraint = constraint
+        self.witness: tuple[tuple[Value, Value], ...] = tuple((x[a], y[b]) for a, b in positions)
+        self.median: tuple[Value, Value] = (x[sorted(rows)[1]], y[sorted(columns)[1]])
+
+    def __str__(self) -> str:
+        x, y = self.constraint.variables
+        first, second, third = self.witness
+        return (
+            f'constraint "{self.constraint.name}" ({self.constraint}) is not CRC: for ({x}, {y}) '
+            f"it allows {first}, {second} and {third} but forbids their median {self.median}"
+        )

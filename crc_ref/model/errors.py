@@ -2,50 +2,83 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from crc_ref.model.constraint import Constraint
-    from crc_ref.model.values import Value
+import inspect
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 
 class CRCError(Exception):
-    """The base of this library's own errors."""
+    """The base of this library's own errors.
 
-
-class NotCRCError(CRCError, ValueError):
-    """`constraint` allows the three pairs of `witness` but forbids their median."""
-
-    def __init__(self, constraint: Constraint, positions: Sequence[tuple[int, int]]) -> None:
-        super().__init__(constraint, positions)
-        x, y = (variable.domain for variable in constraint.variables)
-        rows, columns = zip(*positions, strict=True)
-        self.constraint = constraint
-        self.witness: tuple[tuple[Value, Value], ...] = tuple((x[a], y[b]) for a, b in positions)
-        self.median: tuple[Value, Value] = (x[sorted(rows)[1]], y[sorted(columns)[1]])
-
-    def __str__(self) -> str:
-        x, y = self.constraint.variables
-        first, second, third = self.witness
-        return (
-            f'constraint "{self.constraint.name}" ({self.constraint}) is not CRC: for ({x}, {y}) '
-            f"it allows {first}, {second} and {third} but forbids their median {self.median}"
-        )
+    >>> issubclass(LimitError, CRCError)
+    True
+    """
 
 
 class FormatError(CRCError, ValueError):
-    """A file that cannot be read, or a problem that a format cannot hold."""
+    """A file that cannot be read, or a problem that a format cannot hold.
+
+    >>> import crc_fast as crc
+    >>> crc.write(crc.Problem(), "a.csv")
+    Traceback (most recent call last):
+    crc_ref.model.errors.FormatError: a.csv: csv cannot hold a whole problem; ...
+    """
 
 
 class LimitError(CRCError):
-    """The work needs more memory, or larger numbers, than a stated limit allows."""
+    """The work needs more memory, or larger numbers, than a stated limit allows.
+
+    >>> import crc_fast as crc
+    >>> p = crc.Problem()
+    >>> x = p.add_variable("x", range(10**30))
+    >>> crc.solve(p)
+    Traceback (most recent call last):
+    crc_ref.model.errors.LimitError: the domain of x spans more than 2**62: narrow it
+    """
 
 
 class TimeLimitError(CRCError):
-    """The time limit passed before the answer was known."""
+    """The time limit passed before the answer was known.
+
+    >>> import crc_fast as crc
+    >>> crc.solve(crc.Problem(), time_limit=0)
+    Traceback (most recent call last):
+    crc_ref.model.errors.TimeLimitError: no answer within the time limit of 0 s
+    """
 
 
 class CheckError(CRCError):
-    """A solution or a proof does not hold."""
+    """A solution or a proof does not hold.
+
+    >>> import crc_ref as crc
+    >>> crc.check_solution(crc.Problem(), {"x": 1})
+    Traceback (most recent call last):
+    crc_ref.model.errors.CheckError: the problem has no variable named 'x'
+    """
+
+
+_NOTES: ContextVar[list[str] | None] = ContextVar("notes", default=None)
+
+
+def warn(message: str) -> None:
+    """Of input that is taken as written but is likely a slip. It points at the user's line."""
+    if (notes := _NOTES.get()) is not None:
+        notes.append(message)
+        return
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith(("crc_ref.", "crc_fast.")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+@contextmanager
+def warnings_as_notes() -> Iterator[list[str]]:
+    """For a reader of files, whose user has no line of Python to be pointed at."""
+    notes: list[str] = []
+    token = _NOTES.set(notes)
+    try:
+        yield notes
+    finally:
+        _NOTES.reset(token)

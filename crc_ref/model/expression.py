@@ -1,115 +1,84 @@
-"""Variables, the arithmetic on them, and their comparisons."""
+"""Variables, and the arithmetic on them.
+
+An expression is the tree that was written. While it is linear in one or two variables it also
+carries its `linear` form, from which a comparison gets its rows with no walk through the tree.
+"""
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable, Iterable
 from fractions import Fraction
-from typing import NoReturn
+from typing import NoReturn, TypeAlias
 
-from crc_ref.model.condition import Assignment, Condition, Scope, deeper, joint_scope
+from crc_ref.model.arithmetic import calculate, measure
+from crc_ref.model.comparison import Comparison, Flag, LabelComparison, Membership, Term, value_of
+from crc_ref.model.condition import BRACKETS, Condition, equivalence
 from crc_ref.model.domain import Domain
-from crc_ref.model.errors import LimitError
-from crc_ref.model.syntax import Written, render
-from crc_ref.model.values import (
-    Exact,
-    Number,
-    Rational,
-    Value,
-    coefficient,
-    exact,
-    is_number,
-    label,
-    plain,
-)
+from crc_ref.model.errors import warn
+from crc_ref.model.flat import Linear, added, rows_of, scaled
+from crc_ref.model.scope import Assignment, Owner
+from crc_ref.model.symbolic import ONE_AT_A_TIME, refusal
+from crc_ref.model.values import Exact, Number, Value, as_written, coefficient, exact, label, plain
 
-COMPARE: dict[str, Callable[[Value, Value], bool]] = {
-    "<": operator.lt,
-    "<=": operator.le,
-    "==": operator.eq,
-    "!=": operator.ne,
-    ">=": operator.ge,
-    ">": operator.gt,
-}
-# Each absolute value doubles the cases in a comparison's normal form.
-MAX_ABSOLUTES = 10
+Operand: TypeAlias = "Expression | Number"
 
 
-class Expression:
-    """The sum of `constant`, of `terms` and of multiples of `absolutes`.
+class Expression(Term):
+    """A variable, or arithmetic on any number of them. Comparing one gives a Condition."""
 
-    `terms` maps a variable's position to its coefficient.
-    """
-
-    __slots__ = ("absolutes", "constant", "depth", "scope", "terms", "written")
-    # NumPy scalars on the left of an operator then leave the work to us.
-    __array_ufunc__ = None
+    __slots__ = ("linear",)
     __hash__ = object.__hash__
 
-    def __init__(
-        self,
-        scope: Scope,
-        written: object,
-        terms: dict[int, Rational],
-        constant: Exact = 0,
-        absolutes: tuple[tuple[Rational, Expression], ...] = (),
-        depth: int = 0,
-    ) -> None:
-        self.scope = scope
-        self.written = written
-        self.terms = terms
-        self.constant = constant
-        self.absolutes = absolutes
-        self.depth = depth
+    linear: Linear | None
 
-    def evaluate(self, values: Assignment) -> Exact:
-        if isinstance(self.constant, float):
-            return self.constant
-        total: Exact = self.constant
-        for position, factor in self.terms.items():
-            total += factor * values[position]
-        for factor, inner in self.absolutes:
-            inside = inner.evaluate(values)
-            total += factor * (inside if inside > 0 else -inside)
-        return total
-
-    def __add__(self, other: Expression | Number) -> Expression:
-        return _sum(_operand(self), "+", _operand(other))
+    def __add__(self, other: Operand) -> Expression:
+        return _sum(self, "+", 1, other)
 
     def __radd__(self, other: Number) -> Expression:
-        return _sum(_operand(other), "+", _operand(self))
+        return _sum(other, "+", 1, self)
 
-    def __sub__(self, other: Expression | Number) -> Expression:
-        return _sum(_operand(self), "-", _operand(other))
+    def __sub__(self, other: Operand) -> Expression:
+        return _sum(self, "-", -1, other)
 
     def __rsub__(self, other: Number) -> Expression:
-        return _sum(_operand(other), "-", _operand(self))
+        return _sum(other, "-", -1, self)
 
     def __mul__(self, other: Number) -> Expression:
-        if isinstance(other, Expression):
-            raise TypeError(f"({self}) * ({other}) is not linear: use predicate() for it")
-        return _scaled(self, coefficient(other), Written("*", (self.written, plain(other))))
+        return _multiple(self, _factor(self, "*", other), "*", self, as_written(other))
 
     def __rmul__(self, other: Number) -> Expression:
-        return _scaled(self, coefficient(other), Written("*", (plain(other), self.written)))
+        return _multiple(self, _factor(self, "*", other), "*", as_written(other), self)
 
     def __truediv__(self, other: Number) -> Expression:
-        divisor = coefficient(other)
-        if divisor == 0:
-            raise ValueError(f"cannot divide {self} by zero")
-        return _scaled(self, 1 / Fraction(divisor), Written("/", (self.written, plain(other))))
+        return _multiple(
+            self, 1 / Fraction(_factor(self, "/", other)), "/", self, as_written(other)
+        )
+
+    def __floordiv__(self, other: Number) -> Expression:
+        _factor(self, "//", other)
+        return Operation("//", (_checked(self), as_written(other)))
+
+    def __mod__(self, other: Number) -> Expression:
+        _factor(self, "%", other)
+        return Operation("%", (_checked(self), as_written(other)))
+
+    def __divmod__(self, other: Number) -> tuple[Expression, Expression]:
+        return self // other, self % other
+
+    def __floor__(self) -> Expression:
+        return self // 1
+
+    def __ceil__(self) -> Expression:
+        return -(-self // 1)
 
     def __neg__(self) -> Expression:
-        return _scaled(self, -1, Written("negative", (self.written,)))
+        return _multiple(self, -1, "negative", self)
 
     def __pos__(self) -> Expression:
         return self
 
     def __abs__(self) -> Expression:
-        written, depth = Written("abs", (self.written,)), deeper(_operand(self).depth)
-        if isinstance(self.constant, float):
-            return Compound(self.scope, written, {}, abs(self.constant), (), depth)
-        return _limited(Compound(self.scope, written, {}, 0, ((1, self),), depth))
+        return Operation("abs", (_checked(self),))
 
     def __lt__(self, other: object) -> Condition:
         return compare(self, "<", other)
@@ -129,139 +98,208 @@ class Expression:
     def __gt__(self, other: object) -> Condition:
         return compare(self, ">", other)
 
+    def isin(self, values: Iterable[Value]) -> Condition:
+        """It is one of `values`. A range or a Domain is never expanded.
+
+        >>> import crc_ref as crc
+        >>> t = crc.Problem().add_variable("t", range(100))
+        >>> (t % 7).isin([5, 6]).allows(13)
+        True
+        """
+        domain = self.domain if isinstance(self, Variable) else None
+        by_size = domain is None or domain.is_numeric
+        inside = Membership(self, values, *measure([self]), by_size)
+        members = inside.members
+        if members and domain and not by_size and not any(value in members for value in domain):
+            warn(f"none of the values in {inside} is in the domain of {self}")
+        return inside
+
+    def as_condition(self) -> Condition:
+        raise TypeError(
+            f"expected a condition such as x + 3 <= y, not {self}: only a variable over False and "
+            f"True, or 0 and 1, is one by itself. {BRACKETS}"
+        )
+
     def __bool__(self) -> NoReturn:
-        raise TypeError(f"{self} has no truth value: write a comparison such as {self} >= 1")
+        raise TypeError(
+            f"{self} has no truth value until it is solved: write a comparison such as "
+            f"{self} >= 1, and for and, or, not, any() and all() write &, | and ~"
+        )
 
-    def __or__(self, other: object) -> NoReturn:
-        raise TypeError("& and | join comparisons, each in brackets: write (x <= 2) | (y >= 5)")
-
-    __ror__ = __and__ = __rand__ = __or__
-
-    def __repr__(self) -> str:
-        return render(self.written)
+    __rtruediv__ = __rfloordiv__ = __rmod__ = __rdivmod__ = refusal(
+        "dividing by {0} is not linear: use predicate() for it"
+    )
+    __round__ = __trunc__ = refusal("to round {0}, say which way: math.floor, math.ceil or //")
 
 
-class Compound(Expression):
+class Operation(Expression):
     """Anything but a variable. Were Variable its subclass, Python would swap `x + 1 <= y`."""
 
-    __slots__ = ()
+    __slots__ = ("operands", "operator")
+
+    def __init__(
+        self, operator: str, operands: tuple[Value, ...], linear: Linear | None = None
+    ) -> None:
+        self.operator = operator
+        self.operands = operands
+        self.linear = linear
+
+    def evaluate(self, values: Assignment) -> Exact:
+        return calculate(self.operator, [value_of(operand, values) for operand in self.operands])
 
 
 class Variable(Expression):
-    """An unknown with a `name` and a `domain`, the `position`-th made in its problem."""
+    """An unknown with a `name` and a `domain`, the `position`-th made in its problem.
 
-    __slots__ = ("domain", "name", "owner", "position")
+    >>> import crc_ref as crc
+    >>> size = crc.Problem().add_variable("size", ["S", "M", "L"])
+    >>> size.name, size.position, list(size.domain), size >= "M"
+    ('size', 0, ['S', 'M', 'L'], size >= 'M')
+    """
 
-    def __init__(self, owner: object, position: int, name: Hashable, domain: Domain) -> None:
-        super().__init__((self,), self, {position: 1})
+    __slots__ = ("name", "owner", "position")
+    operator, operands = "", ()
+
+    def __init__(self, owner: Owner, position: int, name: Hashable, fits_rows: bool) -> None:
         self.owner = owner
         self.position = position
         self.name = name
-        self.domain = domain
+        self.linear = (self, 1, None, 0, 0, (self,)) if fits_rows else None
+
+    @property
+    def domain(self) -> Domain:
+        return self.owner.domain(self.position)
+
+    def evaluate(self, values: Assignment) -> Value:
+        """A variable that has one value need not be given it."""
+        if self.position in values or self.domain.size > 1:
+            return values[self.position]
+        return self.domain[0]
+
+    def as_condition(self) -> Condition:
+        return Flag(self) if self.domain.is_boolean else super().as_condition()
 
     def __repr__(self) -> str:
         return label(self.name)
 
 
-class Comparison(Condition):
-    """`difference`, the left side less the right, compared with zero."""
+def maximum(*operands: Operand | Iterable[Operand]) -> Expression:
+    """The greatest of some expressions and numbers, given one by one or as one iterable.
 
-    __slots__ = ("difference", "operator")
-
-    def __init__(self, left: Expression, operator: str, right: Expression) -> None:
-        self.operator = operator
-        self.difference = _sum(left, "-", right)
-        written = Written(operator, (left.written, right.written))
-        super().__init__(self.difference.scope, written, max(left.depth, right.depth))
-
-    def holds(self, values: Assignment) -> bool:
-        return COMPARE[self.operator](self.difference.evaluate(values), 0)
-
-
-class LabelComparison(Condition):
-    """A variable that is not an integer, against a value or another variable.
-
-    Numbers compare by size. Other values compare by their place in the domain, so with
-    sizes ["S", "M", "L"] the condition `size >= "M"` means what it says.
+    >>> import crc_ref as crc
+    >>> x, y = crc.Problem().add_variables("xy", range(9))
+    >>> (maximum(x + 2, y) <= 9).allows(8, 0)
+    False
     """
+    return _extreme("maximum", operands)
 
-    __slots__ = ("by_position", "left", "operator", "right")
 
-    def __init__(self, left: Variable, operator: str, right: Value) -> None:
-        others = right.scope if isinstance(right, Variable) else ()
-        super().__init__(joint_scope(left.scope, others), Written(operator, (left, right)))
-        self.left, self.operator, self.right = left, operator, right
-        numeric = all(
-            variable.domain.is_integer or all(map(is_number, variable.domain))
-            for variable in self.scope
-        ) and (bool(others) or is_number(right))
-        self.by_position = not numeric and operator not in ("==", "!=")
-        if self.by_position and others and right.domain != left.domain:
-            raise TypeError(f"{self} needs both variables to have the same domain")
-        if not numeric and not others and right not in left.domain:
-            raise ValueError(f"{right!r} is not in the domain of {left}")
+def minimum(*operands: Operand | Iterable[Operand]) -> Expression:
+    """The least of some expressions and numbers, given one by one or as one iterable.
 
-    def holds(self, values: Assignment) -> bool:
-        left = values[self.left.position]
-        right = values[self.right.position] if isinstance(self.right, Variable) else self.right
-        if self.by_position:
-            left, right = self.left.domain.position(left), self.left.domain.position(right)
-        return bool(COMPARE[self.operator](left, right))
+    >>> import crc_ref as crc
+    >>> x, y = crc.Problem().add_variables("xy", range(9))
+    >>> minimum([x, y]) >= 3
+    minimum(x, y) >= 3
+    """
+    return _extreme("minimum", operands)
 
 
 def compare(left: Expression, operator: str, right: object) -> Condition:
-    if isinstance(left, Variable) and not isinstance(right, Compound):
+    ours = left.linear
+    theirs = right.linear if isinstance(right, Expression) else ours and _constant(right)
+    difference = ours and theirs and added(ours, -1, theirs, operator)
+    if not difference:
+        return _compare_in_general(left, operator, right)
+    x, a, y, b, c, tokens = difference
+    assert x is not None
+    rows = rows_of(x.position, (x if y is None else y).position, a, b, operator, -c)
+    operands = left, right if isinstance(right, Expression) else tokens[-2]
+    return Comparison(operator, operands, (x,) if y is None else (x, y), 1, rows, tokens)
+
+
+def _compare_in_general(left: Expression, operator: str, right: object) -> Condition:
+    if isinstance(right, Condition) and operator in ("==", "!="):
+        return equivalence(left.as_condition(), operator, right)
+    if isinstance(left, Variable) and not isinstance(right, Operation | Condition):
         labelled = isinstance(right, Variable) and not right.domain.is_integer
         if labelled or not left.domain.is_integer:
             return LabelComparison(left, operator, plain(right))
-    return Comparison(_operand(left), operator, _operand(right))
+    operands = _checked(left), _checked(right)
+    comparison = Comparison(operator, operands, *measure(operands))
+    if left.operator == "abs" and operator in ("<", "<=") and not isinstance(right, Expression):
+        inner = left.operands[0]
+        if inner.linear:
+            sides = compare(inner, operator, right).rows, compare(-inner, operator, right).rows
+            comparison.rows = sides[0] + sides[1] if all(sides) else ()
+            comparison.tokens = (*inner.linear[-1], "abs", operands[1], operator)
+    return comparison
 
 
-def _operand(value: object) -> Expression:
-    if isinstance(value, Variable) and not value.domain.is_integer:
-        raise TypeError(f"arithmetic needs integer domains, and {value} has other values")
-    if isinstance(value, Expression):
-        return value
-    return Compound((), plain(value), {}, exact(value))
+def _sum(left: Operand, operator: str, sign: int, right: Operand) -> Expression:
+    ours = left.linear if isinstance(left, Expression) else _constant(left)
+    theirs = right.linear if isinstance(right, Expression) else _constant(right)
+    if ours and theirs and type(left) in _AS_GIVEN and type(right) in _AS_GIVEN:
+        return Operation(operator, (left, right), added(ours, sign, theirs, operator))
+    linear = ours and theirs and added(ours, sign, theirs, operator)
+    return Operation(operator, (_checked(left), _checked(right)), linear)
 
 
-def _sum(left: Expression, operator: str, right: Expression) -> Expression:
-    sign = 1 if operator == "+" else -1
-    scope = joint_scope(left.scope, right.scope)
-    terms = left.terms.copy()
-    for position, factor in right.terms.items():
-        terms[position] = terms.get(position, 0) + sign * factor
-    constant = _defined(left.constant + sign * right.constant)
-    written = Written(operator, (left.written, right.written))
-    depth = deeper(max(left.depth, right.depth))
-    if not left.absolutes and not right.absolutes:
-        return Compound(scope, written, terms, constant, (), depth)
-    absolutes = (*left.absolutes, *((sign * factor, inner) for factor, inner in right.absolutes))
-    return _limited(Compound(scope, written, terms, constant, absolutes, depth))
+_AS_GIVEN = frozenset({Variable, Operation, int})
 
 
-def _scaled(expression: Expression, scale: Rational, written: Written) -> Expression:
-    return Compound(
-        _operand(expression).scope,
-        written,
-        {position: scale * factor for position, factor in expression.terms.items()},
-        _defined(scale * expression.constant),
-        tuple((scale * factor, inner) for factor, inner in expression.absolutes),
-        deeper(expression.depth),
-    )
+def _constant(value: object) -> Linear | None:
+    """None for what no row can hold; the general way then takes it, or says what is wrong."""
+    if type(value) is int:
+        return None, 0, None, 0, value, (value,)
+    try:
+        number = exact(value)
+    except TypeError:
+        return None
+    return None if isinstance(number, float) else (None, 0, None, 0, number, (as_written(value),))
 
 
-def _defined(constant: Exact) -> Exact:
-    if constant != constant:
-        raise ValueError("infinity less infinity, or times zero, has no value")
-    return constant
+def _multiple(
+    expression: Expression, factor: int | Fraction, operator: str, *operands: Value
+) -> Expression:
+    linear = _checked(expression).linear
+    if linear:
+        pieces = [linear[-1] if each is expression else (each,) for each in operands]
+        linear = scaled(linear, factor, (*sum(pieces, ()), operator))
+    return Operation(operator, operands, linear)
 
 
-def _count_absolutes(expression: Expression) -> int:
-    return sum(1 + _count_absolutes(inner) for _, inner in expression.absolutes)
+def _factor(expression: Expression, operator: str, number: object) -> int | Fraction:
+    if isinstance(number, Expression):
+        raise TypeError(
+            f"({expression}) {operator} ({number}) is not linear: use predicate() for it"
+        )
+    factor = coefficient(_checked(number))
+    if factor == 0 and operator != "*":
+        raise ValueError(f"cannot divide {expression} by zero")
+    return factor
 
 
-def _limited(expression: Expression) -> Expression:
-    if _count_absolutes(expression) > MAX_ABSOLUTES:
-        raise LimitError(f"a comparison can hold at most {MAX_ABSOLUTES} absolute values")
-    return expression
+def _extreme(operator: str, given: tuple[Value, ...]) -> Expression:
+    listed = given[0] if len(given) == 1 and isinstance(given[0], Iterable) else given
+    operands = tuple(map(_checked, listed))
+    if not any(isinstance(operand, Expression) for operand in operands):
+        raise TypeError(f"{operator}() needs a variable among its operands: use {operator[:3]}()")
+    return Operation(operator, operands)
+
+
+def _checked(operand: Value) -> Value:
+    """An operand of arithmetic, as it is to be kept."""
+    if isinstance(operand, Variable) and not (operand.linear or operand.domain.is_integer):
+        raise TypeError(f"arithmetic needs integer domains, and {operand} has other values")
+    if isinstance(operand, Expression):
+        return operand
+    if isinstance(operand, Condition):
+        return +operand
+    if isinstance(operand, Iterable) and not isinstance(operand, str):
+        raise TypeError(
+            "expected a number, not several. For one of them write x.isin([1, 3, 5]); for all of "
+            f"them {ONE_AT_A_TIME}"
+        )
+    exact(operand)
+    return as_written(operand)

@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from crc_ref.model.arrays import frozen, integers, interval_ends
+from crc_ref.model.arrays import frozen, integers, interval_ends, windows
 from crc_ref.model.bulk import IntervalRows, LinearRows, coefficients, constants
 from crc_ref.model.condition import Condition
 from crc_ref.model.constraint import Constraint
+from crc_ref.model.domains import LABELS
 from crc_ref.model.expression import Variable
-from crc_ref.model.store import OnDemand, Store
+from crc_ref.model.ondemand import OnDemand
+from crc_ref.model.store import Store
+from crc_ref.model.tabular import warn_if_reordered
 from crc_ref.model.values import Number, Value, plain
 
 if TYPE_CHECKING:
@@ -37,36 +40,82 @@ class Problem:
 
     @property
     def variables(self) -> Sequence[Variable]:
-        """The variables so far, in order of creation."""
+        """The variables so far, in order of creation.
+
+        >>> import crc_ref as crc
+        >>> crc.random_problem(3, 5, 2, 0.5).variables
+        [x0, x1, x2]
+        """
         return OnDemand(self._store.variable, range(len(self._store.names)))
 
     @property
     def constraints(self) -> Sequence[Constraint]:
-        """The constraints so far, bulk rows included, in order of creation."""
+        """The constraints so far, bulk rows included, in order of creation.
+
+        >>> import crc_ref as crc
+        >>> crc.random_problem(2, 5, 1, 0.5).constraints
+        [<c0: intervals(x0, x1, ...)>]
+        """
         return OnDemand(self._store.constraint, range(self._store.constraint_count))
 
     def variable(self, name: Hashable) -> Variable:
-        """The variable with this name, as in a problem that was read or projected."""
+        """The variable with this name, as in a problem that was read or projected.
+
+        >>> import crc_ref as crc
+        >>> crc.random_problem(3, 5, 2, 0.5).variable("x1").domain
+        Domain(range(1, 6))
+        """
         if name not in self._store.positions:
             raise KeyError(f"there is no variable named {name!r}")
         return self._store.variable(self._store.positions[name])
 
     def add_variable(self, name: Hashable, domain: Iterable[Value]) -> Variable:
+        """Add a variable that takes one of the values in `domain`. Any hashable is a name.
+
+        Numbers are sorted, and other values keep the order given. A range is never expanded.
+
+        >>> p = Problem()
+        >>> p.add_variable("start", range(10**9)), p.add_variable("size", ["S", "M", "L"])
+        (start, size)
+        """
         return self._store.variable(self._store.add_variables([plain(name)], domain)[0])
 
     def add_variables(
         self, names: Iterable[Hashable], domain: Iterable[Value]
     ) -> Sequence[Variable]:
-        """Add a variable for each name, all with one domain."""
-        if isinstance(names, np.ndarray):
-            names = names.tolist()
-        listed = names if isinstance(names, range) else list(names)
-        return OnDemand(self._store.variable, self._store.add_variables(listed, domain))
+        """Add a variable for each name, all with one domain.
 
-    def add(self, condition: Condition | bool, name: str | None = None) -> Constraint:
-        if name is not None and not isinstance(name, str):
-            raise TypeError(f"a constraint's name must be a string, not {name!r}")
-        return self._store.add_single(self._store.own_condition(condition), name)
+        >>> Problem().add_variables(["dig", "pour"], range(30))
+        [dig, pour]
+        """
+        return OnDemand(self._store.variable, self._store.add_variables(_listed(names), domain))
+
+    def add_ranges(
+        self, names: Iterable[Hashable], first: ArrayLike, last: ArrayLike
+    ) -> Sequence[Variable]:
+        """Add a variable for each name, over the integers from its `first` to its `last`.
+
+        The arrays have the shape [n], or [n, k] for k windows each, and they broadcast. Windows
+        may overlap and come in any order, and first > last is no window.
+
+        >>> opens, closes = [[9, 14], [8, 1]], [[12, 17], [10, 0]]
+        >>> visit, call = Problem().add_ranges(["visit", "call"], opens, closes)
+        >>> visit.domain, call.domain
+        (Domain.from_intervals([(9, 12), (14, 17)]), Domain(range(8, 11)))
+        """
+        listed = _listed(names)
+        ends = windows(listed, first, last)
+        return OnDemand(self._store.variable, self._store.add_windows(listed, *ends))
+
+    def add(self, condition: Condition | Variable | bool, name: str | None = None) -> Constraint:
+        """Require `condition`, which is on at most two variables. Conflicts show its `name`.
+
+        >>> p = Problem()
+        >>> x, y = p.add_variables("xy", range(10))
+        >>> p.add((x <= 2) | (y >= 5)), p.add(x % 2 == 0, name="even")
+        (<c0: (x <= 2) | (y >= 5)>, <even: x % 2 == 0>)
+        """
+        return self._store.add_single(condition, name)
 
     def add_linear(
         self,
@@ -76,28 +125,38 @@ class Problem:
         ys: ArrayLike,
         c: ArrayLike | Number,
     ) -> Sequence[Constraint]:
-        """Add a*x + b*y <= c for each row. xs and ys hold variable positions; scalars broadcast."""
+        """Add a*x + b*y <= c for each row. xs and ys hold variable positions; scalars broadcast.
+
+        >>> p = Problem()
+        >>> _ = p.add_variables("xyz", range(10))
+        >>> p.add_linear(1, [0, 1], -1, [1, 2], [-3, -4])
+        [<c0: x - y <= -3>, <c1: y - z <= -4>]
+        """
         store = self._store
         numbers = coefficients(a), coefficients(b), constants(c)
         ends = self._ends(xs, ys, [len(column) for column in numbers])
-        if not all(domain.is_integer for domain in store.domains):
-            for positions in ends:
-                whole = store.per_variable(positions, lambda domain: domain.is_integer)
-                if not whole.all():
-                    culprit = store.variable(int(positions[whole.argmin()]))
-                    raise TypeError(
-                        f"arithmetic needs integer domains, and {culprit} has other values"
-                    )
+        for positions in () if store.domains.all_integer else ends:
+            for culprit in positions[store.domain_records(positions)["kind"] == LABELS][:1]:
+                variable = store.variable(int(culprit))
+                raise TypeError(
+                    f"arithmetic needs integer domains, and {variable} has other values"
+                )
         block = LinearRows(store.constraint_count, *ends, *numbers)
         return OnDemand(store.constraint, store.add_block(block))
 
     def add_intervals(
         self, xs: ArrayLike, ys: ArrayLike, lo: ArrayLike, hi: ArrayLike
     ) -> Sequence[Constraint]:
-        """Add intervals(x, y, lo[row], hi[row]) for each row. All xs have domains of one size."""
+        """Add intervals(x, y, lo[row], hi[row]) for each row. All xs have domains of one size.
+
+        >>> p = Problem()
+        >>> _ = p.add_variables("xy", range(3))
+        >>> p.add_intervals([0], [1], lo=[[0, 1, 2]], hi=[[1, 2, 2]])[0].allows(2, 1)
+        False
+        """
         store = self._store
         ends = self._ends(xs, ys, list(np.shape(lo)[:1]) if np.ndim(lo) == 2 else [])
-        rows, columns = (store.per_variable(side, lambda domain: domain.size) for side in ends)
+        rows, columns = (store.domain_records(side)["size"] for side in ends)
         if len(rows) == 0:
             return []
         if rows.min() != rows.max():
@@ -106,6 +165,9 @@ class Problem:
                 "call add_intervals once for each size"
             )
         first, last = interval_ends(lo, hi, (len(rows), int(rows[0])), columns[:, None])
+        if store.reordered:
+            suspects = store.reordered.intersection(np.concatenate(ends).tolist())
+            warn_if_reordered("add_intervals", *map(store.variable, sorted(suspects)[:1]))
         block = IntervalRows(store.constraint_count, *ends, first, last)
         return OnDemand(store.constraint, store.add_block(block))
 
@@ -132,15 +194,18 @@ class Problem:
         """A node for each variable's name, and an edge for each constrained pair.
 
         An edge's "constraints" attribute lists the positions of the constraints on it.
+
+        >>> import crc_ref as crc
+        >>> crc.random_problem(2, 5, 1, 0.5).constraint_graph().edges["x0", "x1"]
+        {'constraints': [0]}
         """
         import networkx as nx  # noqa: PLC0415 - slow to import, and solving does not need it
 
         store = self._store
-        edges = [
-            (single.position, *(variable.position for variable in single.variables))
-            for single in store.singles
-            if len(single.variables) == 2
-        ]
+        scopes = (
+            (position, store.condition(position).scope) for position in store.singles.positions
+        )
+        edges = [(at, scope[0].position, scope[-1].position) for at, scope in scopes if scope]
         for block in store.blocks:
             positions = range(block.first, block.first + len(block.xs))
             edges += zip(positions, block.xs.tolist(), block.ys.tolist(), strict=True)
@@ -155,6 +220,12 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<Problem: {len(self.variables)} variables, {len(self.constraints)} constraints>"
+
+
+def _listed(names: Iterable[Hashable]) -> Sequence[Hashable]:
+    if isinstance(names, range):
+        return names
+    return names.tolist() if isinstance(names, np.ndarray) else list(names)
 
 
 def store_of(problem: Problem) -> Store:

@@ -2,15 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from crc_ref.model.expression import Variable
 from crc_ref.model.store import Store
-from crc_ref.model.values import Solution
+from crc_ref.model.syntax import Node
+from crc_ref.model.values import Solution, Value
 
 Variables: TypeAlias = Variable | Iterable[Variable]
+
+
+Entry = TypeVar("Entry")
+
+
+class ByName(dict[Hashable, Entry]):
+    """An answer by each variable's name, in which the variable itself finds its entry too."""
+
+    __slots__ = ()
+
+    def __missing__(self, key: Hashable) -> Entry:
+        if isinstance(key, Variable):
+            return self[key.name]
+        advice = "is no variable: look up its variables one by one"
+        raise KeyError(f"{key} {advice}" if isinstance(key, Node) else key)
+
+    def __contains__(self, key: object) -> bool:
+        return super().__contains__(name_of(key))
+
+    def get(self, key: Hashable, default: Value = None, /) -> Value:
+        return super().get(name_of(key), default)
+
+
+def name_of(key: Value) -> Hashable:
+    name: Hashable = key.name if isinstance(key, Variable) else key
+    return name
 
 
 @dataclass(frozen=True)
@@ -25,7 +52,15 @@ class Stats:
 
 @dataclass(frozen=True)
 class Result:
-    """`solution` maps each variable's name to its value, or is None if there is none."""
+    """`solution` maps each variable's name to its value, or is None if there is none.
+
+    >>> import crc_fast as crc
+    >>> p = crc.Problem()
+    >>> x = p.add_variable("x", range(3, 9))
+    >>> result = crc.solve(p, minimize=x)
+    >>> result.satisfiable, result.solution, result.solution[x], result.stats.method
+    (True, {'x': 3}, 3, 'propagation')
+    """
 
     solution: Solution | None
     stats: Stats

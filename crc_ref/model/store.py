@@ -5,37 +5,42 @@ from __future__ import annotations
 from array import array
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import count
 from operator import attrgetter
-from typing import TypeVar, overload
+from weakref import ref
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crc_ref.model.bulk import Rows
-from crc_ref.model.condition import Condition, as_condition
+from crc_ref.model.condition import Condition, stated
 from crc_ref.model.constraint import Constraint, default_name
-from crc_ref.model.domain import Domain
+from crc_ref.model.domain import Domain, declared
+from crc_ref.model.domains import NAMED, Domains
 from crc_ref.model.expression import Variable
+from crc_ref.model.singles import Singles
 from crc_ref.model.values import Value
 
-Item = TypeVar("Item")
+_LENT_AT_ONCE = 256
 
 
 class Store:
     def __init__(self) -> None:
         self.names: list[Hashable] = []
         self._positions: dict[Hashable, int] = {}
-        # Equal domains are kept once; each variable holds an index into them.
-        self.domains: list[Domain] = []
-        self._domain_index: dict[Domain, int] = {}
+        self.domains = Domains()
         self._domain_of = array("i")
-        self.singles: list[Constraint] = []
+        self.reordered: set[int] = set()
+        self.singles = Singles()
         self.blocks: list[Rows] = []
         self.constraint_count = 0
+        # Only the names that were given.
+        self.constraint_names: dict[int, str] = {}
         self._variables: dict[int, Variable] = {}
         self._constraints: dict[int, Constraint] = {}
+        # What `add` has lately returned. Most callers drop it, and then so do we.
+        self._lent: list[ref[Constraint]] = []
 
     @property
     def positions(self) -> dict[Hashable, int]:
@@ -47,28 +52,46 @@ class Store:
 
     def add_variables(self, names: Sequence[Hashable], values: Iterable[Value]) -> range:
         """Add all of the names, or none if one of them is taken."""
-        domain = values if isinstance(values, Domain) else Domain(values)
-        span = range(len(self.names), len(self.names) + len(names))
+        domain = declared(values)
+        span = self._span_for(names)
+        self._domain_of.extend(array("i", [self.domains.add(domain)]) * len(names))
+        self.names.extend(names)
+        if isinstance(domain, Domain) and domain.was_reordered:
+            self.reordered.update(span)
+        return span
+
+    def add_windows(
+        self, names: Sequence[Hashable], first: NDArray[np.int64], last: NDArray[np.int64]
+    ) -> range:
+        span, indices = self._span_for(names), self.domains.add_windows(first, last)
+        self._domain_of.frombytes(np.arange(indices.start, indices.stop, dtype=np.int32).tobytes())
+        self.names.extend(names)
+        return span
+
+    def _span_for(self, names: Sequence[Hashable]) -> range:
         distinct = isinstance(names, range) or len(set(names)) == len(names)
         if not distinct or (self.names and not self.positions.keys().isdisjoint(names)):
             counts = Counter([*self.names, *names])
             name = next(name for name in names if counts[name] > 1)
             raise ValueError(f"there is already a variable named {name!r}")
-        index = self._domain_index.setdefault(domain, len(self.domains))
-        if index == len(self.domains):
-            self.domains.append(domain)
-        self._domain_of.extend(array("i", [index]) * len(names))
-        self.names.extend(names)
-        return span
+        return range(len(self.names), len(self.names) + len(names))
 
-    def add_single(self, condition: Condition, name: str | None) -> Constraint:
+    def add_single(self, condition: Value, name: str | None = None) -> Constraint:
+        if not (
+            isinstance(condition, Condition) and condition.rows and condition.scope[0].owner is self
+        ):
+            condition = self.own_condition(condition)
         position = self.constraint_count
-        constraint = Constraint(
-            default_name(position) if name is None else name, condition, position
-        )
-        self.singles.append(constraint)
-        self._constraints[position] = constraint
-        self.constraint_count += 1
+        if name is not None:
+            if not isinstance(name, str):
+                raise TypeError(f"a constraint's name must be a string, not {name!r}")
+            self.constraint_names[position] = name
+        self.singles.append(position, condition)
+        self.constraint_count = position + 1
+        constraint = _Stored(self, position)
+        self._lent.append(ref(constraint))
+        if position % _LENT_AT_ONCE == 0:
+            self._keep_the_held()
         return constraint
 
     def add_block(self, block: Rows) -> range:
@@ -81,35 +104,46 @@ class Store:
     def domain_indices(self) -> NDArray[np.int32]:
         return np.array(self._domain_of, dtype=np.int32)
 
-    def per_variable(
-        self, variables: NDArray[np.int32], measure: Callable[[Domain], int]
-    ) -> NDArray[np.int64]:
-        """`measure` of the domain of each of `variables`."""
-        indices = np.frombuffer(self._domain_of, dtype=np.int32)[variables]
-        used = np.flatnonzero(np.bincount(indices))
-        measures = np.zeros(len(self.domains), dtype=np.int64)
-        measures[used] = [min(measure(self.domains[index]), 2**63 - 1) for index in used]
-        return measures[indices]
+    def domain_records(self, variables: NDArray[np.int32]) -> NDArray[np.void]:
+        return self.domains.records(np.frombuffer(self._domain_of, dtype=np.int32)[variables])
 
     def domain(self, position: int) -> Domain:
         return self.domains[self._domain_of[position]]
 
     def variable(self, position: int) -> Variable:
         if position not in self._variables:
-            made = Variable(self, position, self.names[position], self.domain(position))
+            fits_rows = self.domains.kind(self._domain_of[position]) <= NAMED
+            made = Variable(self, position, self.names[position], fits_rows)
             self._variables.setdefault(position, made)
         return self._variables[position]
 
     def constraint(self, position: int) -> Constraint:
+        self._keep_the_held()
         if position not in self._constraints:
-            block = self.blocks[bisect_right(self.blocks, position, key=attrgetter("first")) - 1]
-            condition = block.condition(position - block.first, self.variable)
-            made = Constraint(default_name(position), condition, position)
-            self._constraints.setdefault(position, made)
+            self._constraints.setdefault(position, _Stored(self, position))
         return self._constraints[position]
 
+    def condition(self, position: int) -> Condition:
+        """Made afresh from what was written, and not kept."""
+        single = self.singles.condition(position)
+        if single is not None:
+            return single
+        block = self.blocks[bisect_right(self.blocks, position, key=attrgetter("first")) - 1]
+        return block.condition(position - block.first, self.variable)
+
+    def _keep_the_held(self) -> None:
+        """A constraint that its user still holds must stay the one object at its position."""
+        lent = self._lent
+        for constraint in filter(None, map(ref.__call__, lent)):
+            self._constraints[constraint.position] = constraint
+        self._lent = []
+
+    def __getstate__(self) -> dict[str, Value]:
+        self._keep_the_held()
+        return vars(self)
+
     def own_condition(self, candidate: object) -> Condition:
-        condition = as_condition(candidate)
+        condition = stated(candidate)
         if condition.scope and condition.scope[0].owner is not self:
             raise ValueError(f"{condition.scope[0]} is a variable of another problem")
         return condition
@@ -125,31 +159,28 @@ class Store:
         return list(dict.fromkeys(variable.position for variable in listed))
 
 
-class OnDemand(Sequence[Item]):
-    """The items at `span`, each made when it is first asked for."""
+class _Stored(Constraint):
+    """A constraint that is only a position, until its name or its condition is asked for."""
 
-    def __init__(self, item_at: Callable[[int], Item], span: range) -> None:
-        self._item_at, self._span = item_at, span
+    __slots__ = ("_condition", "_store")
 
-    @overload
-    def __getitem__(self, index: int) -> Item: ...
-    @overload
-    def __getitem__(self, index: slice) -> OnDemand[Item]: ...
-    def __getitem__(self, index: int | slice) -> Item | OnDemand[Item]:
-        if isinstance(index, slice):
-            return OnDemand(self._item_at, self._span[index])
-        return self._item_at(self._span[index])
+    def __init__(self, store: Store, position: int) -> None:
+        self._store = store
+        self.position = position
 
-    def __iter__(self) -> Iterator[Item]:
-        return map(self._item_at, self._span)
+    @property
+    def name(self) -> str:
+        return self._store.constraint_names.get(self.position, default_name(self.position))
 
-    def __contains__(self, item: object) -> bool:
-        # By identity, because == on variables builds a condition.
-        position = getattr(item, "position", -1)
-        return position in self._span and self._item_at(position) is item
+    @name.setter
+    def name(self, name: str) -> None:
+        self._store.constraint_names[self.position] = name
 
-    def __len__(self) -> int:
-        return len(self._span)
+    @property
+    def condition(self) -> Condition:  # type: ignore[override]
+        if not hasattr(self, "_condition"):
+            self._condition = self._store.condition(self.position)
+        return self._condition
 
-    def __repr__(self) -> str:
-        return f"[{', '.join(map(repr, self[:10]))}{', ...' if len(self) > 10 else ''}]"
+    def __getstate__(self) -> tuple[None, dict[str, Value]]:
+        return None, {"_store": self._store, "position": self.position}

@@ -1,50 +1,80 @@
-"""Expressions and conditions as they were written, and how they print."""
+"""Expressions and conditions as the trees that were written, and how they print."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from crc_ref.model.values import Value
-
-
-class Written(NamedTuple):
-    """An operator with its operands, which are more of the same, variables or constants."""
-
-    operator: str
-    operands: tuple[Value, ...]
-
 
 # Prints one variable or constant.
 Speller: TypeAlias = Callable[[Value], str]
 
-_BINDING = {"|": 1, "&": 1, "+": 2, "-": 2, "*": 3, "/": 3, "negative": 4, "~": 4}
-_BINDING |= dict.fromkeys(["<", "<=", "==", "!=", ">=", ">"], 0)
+_BINDING = dict.fromkeys(["<", "<=", "==", "!=", ">=", ">"], 0) | dict.fromkeys("|&^", 1)
+_BINDING |= {"+": 2, "-": 2, "*": 3, "/": 3, "//": 3, "%": 3, "negative": 4, "~": 4}
 _ATOM = 5
+_VALUES_SHOWN = 20
+
+
+class Node:
+    """An operator and its operands, which are nodes or constants. A variable has neither."""
+
+    __slots__ = ()
+
+    operator: str
+    operands: tuple[Value, ...]
+
+    def __repr__(self) -> str:
+        return render(self)
+
+
+class Verbatim:
+    """Text that prints without quotes."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+
+    def __str__(self) -> str:
+        return self.text
 
 
 def spell(leaf: Value) -> str:
     if isinstance(leaf, Decimal):
         leaf = Fraction(leaf) if leaf.is_finite() else float(leaf)
+    if isinstance(leaf, list) and len(leaf) > _VALUES_SHOWN:
+        return f"<{len(leaf)} values>"
     return repr(leaf) if isinstance(leaf, str | Fraction | tuple) else str(leaf)
 
 
 def render(node: object, speller: Speller = spell, binding: int = 0) -> str:
     """Python source for `node`, in brackets if it binds less tightly than `binding`."""
-    if not isinstance(node, Written):
+    if not isinstance(node, Node) or not node.operator:
         return speller(node)
-    operator, operands = node
+    operator, operands = node.operator, node.operands
     own = _BINDING.get(operator, _ATOM)
-    if operator == "implies":
-        text = f"({render(operands[0], speller)}).implies({render(operands[1], speller)})"
+    if operator == "itself":
+        text = speller(operands[0])
+    elif operator in ("implies", "isin"):
+        subject = render(operands[0], speller)
+        bare = operands[0].operator in ("", "itself") and subject not in ("True", "False")
+        text = f"{subject if bare else f'({subject})'}.{operator}({render(operands[1], speller)})"
     elif operator not in _BINDING:
         text = f"{operator}({', '.join(render(operand, speller) for operand in operands)})"
     elif len(operands) == 1:
         text = ("~" if operator == "~" else "-") + render(operands[0], speller, own)
+    elif own <= _BINDING["&"]:
+        text = f" {operator} ".join(render(operand, speller, own + 1) for operand in operands)
     else:
-        first = render(operands[0], speller, own + (operator in "|&"))
-        rest = (render(operand, speller, own + 1) for operand in operands[1:])
-        text = f" {operator} ".join([first, *rest])
+        text = _chain(node, speller, own)
     return f"({text})" if own < binding else text
+
+
+def _chain(node: object, speller: Speller, own: int) -> str:
+    """In a loop, because a sum of many variables leans too far left for recursion."""
+    tail = []
+    while isinstance(node, Node) and _BINDING.get(node.operator) == own:
+        tail.append(f" {node.operator} {render(node.operands[1], speller, own + 1)}")
+        node = node.operands[0]
+    return render(node, speller, own) + "".join(reversed(tail))

@@ -32,11 +32,21 @@ def is_number(value: object) -> bool:
     return isinstance(value, int | float | Fraction | Decimal)
 
 
+def as_written(number: object) -> Value:
+    """A constant as Python's own kind of number. A narrow float keeps the decimal it prints as."""
+    if isinstance(number, np.float16 | np.float32) and not number.is_integer():
+        return float(str(number))
+    return plain(number)
+
+
 def exact(number: object) -> Exact:
-    """`number` with no rounding: an int where it is whole, else a fraction or an infinity."""
+    """`number` with no rounding: an int where it is whole, else a fraction or an infinity.
+
+    A float that is not whole means the decimal that it prints as, so 0.1 is one tenth.
+    """
     if type(number) is int:
         return number
-    value = plain(number)
+    value = as_written(number)
     if isinstance(value, int):
         return int(value)
     if not isinstance(value, float | Fraction | Decimal | np.floating):
@@ -45,19 +55,19 @@ def exact(number: object) -> Exact:
         raise ValueError("NaN cannot be part of a constraint")
     if value in (math.inf, -math.inf):
         return float(value)
-    fraction = Fraction(*value.as_integer_ratio())
-    return fraction.numerator if fraction.denominator == 1 else fraction
+    numerator, denominator = value.as_integer_ratio()
+    if denominator == 1:
+        return int(numerator)
+    printed = isinstance(value, float | np.floating)
+    return Fraction(
+        *Decimal(str(value)).as_integer_ratio() if printed else (numerator, denominator)
+    )
 
 
 def coefficient(number: object) -> Rational:
-    """`number` as a factor of a variable. 0.1 is refused, because it is not one tenth."""
     factor = exact(number)
-    if isinstance(factor, float) or (
-        isinstance(factor, Fraction) and isinstance(number, float | np.floating)
-    ):
-        raise TypeError(
-            f"a coefficient must be an integer or a fraction such as Fraction(1, 2), not {number}"
-        )
+    if isinstance(factor, float):
+        raise TypeError(f"a coefficient must be finite, not {number}")
     return factor
 
 

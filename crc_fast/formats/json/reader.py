@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 from crc_fast.formats.document import MAX_VARIABLES, Document, excerpt, located, require_at_most
 from crc_fast.formats.json.values import VERSION, decode, loads
-from crc_fast.formats.text import parse_condition, parse_integers
+from crc_fast.formats.ranges import parse_integers
+from crc_fast.formats.text import parse_condition
 from crc_ref.model import (
     Condition,
     Domain,
@@ -17,7 +18,7 @@ from crc_ref.model import (
     matrix,
     table,
 )
-from crc_ref.model.condition import Junction, as_condition
+from crc_ref.model.condition import as_condition, joined
 from crc_ref.model.problem import store_of
 from crc_ref.model.values import Value
 
@@ -125,11 +126,17 @@ class _Reader:
             case [("not", part)]:
                 return ~self.condition(part)
             case [("all" | "any" as key, [_, *_] as parts)]:
-                return Junction("&" if key == "all" else "|", list(map(self.condition, parts)))
+                return joined("&" if key == "all" else "|", map(self.condition, parts))
             case [("implies", [premise, consequence])]:
                 return self.condition(premise).implies(self.condition(consequence))
+            case [("iff", [left, right])]:
+                return as_condition(self.condition(left) == self.condition(right))
+            case [("xor", [left, right])]:
+                return self.condition(left) ^ self.condition(right)
+            case [("isin", x), ("values", list(values))]:
+                return self.variable(x).isin(decode(values))
             case [("allowed" | "forbidden" as key, list(pairs)), ("table", [x, y])]:
-                listed = (decode(_array(pair, "a pair")) for pair in pairs)
+                listed = [decode(_array(pair, "a pair")) for pair in pairs]
                 return table(self.variable(x), self.variable(y), listed, key == "allowed")
             case [("matrix", [x, y]), ("rows", rows)]:
                 return matrix(self.variable(x), self.variable(y), rows)

@@ -8,26 +8,29 @@ from itertools import groupby
 
 from crc_fast.formats.document import Document, allowed_tuples
 from crc_fast.formats.json.values import VERSION, encode
-from crc_fast.formats.text import unparse_runs
-from crc_ref.model import Condition, Constraint, Domain, Variable
+from crc_fast.formats.ranges import unparse_runs
+from crc_ref.model import Condition, Domain, Variable
 from crc_ref.model.bulk import LinearRows, Rows
-from crc_ref.model.condition import Junction, Negation, Truth
+from crc_ref.model.comparison import Comparison, Flag, LabelComparison, Membership
+from crc_ref.model.condition import Equivalence, Implication, Junction, Negation, Truth
 from crc_ref.model.constraint import default_name
-from crc_ref.model.expression import Comparison, LabelComparison
 from crc_ref.model.problem import store_of
 from crc_ref.model.relations import Intervals, Matrix, Table
+from crc_ref.model.scope import Unknown
 from crc_ref.model.store import Store
-from crc_ref.model.syntax import Written, render, spell
+from crc_ref.model.syntax import render, spell
 from crc_ref.model.values import Value
 
 # Python's parser nests a chain of & or |, so longer ones are written as arrays.
 _LONGEST_CHAIN = 8
-_DEEPEST_TEXT = 12
+_DEEPEST_TEXT = 24
+_CONNECTIVES = {"&": "all", "|": "any", "implies": "implies", "==": "iff", "!=": "xor", "^": "xor"}
+_Literal = str | int | float | None
 
 
 def unparse(document: Document) -> str:
     store = store_of(document.problem)
-    entries = [(single.position, _single(single)) for single in store.singles]
+    entries = [(position, _single(store, position)) for position in store.singles.positions]
     entries += [(block.first, _block(block)) for block in store.blocks]
     members = [
         f'"version": {VERSION}',
@@ -46,12 +49,8 @@ def _lines(entries: Iterator[Value]) -> str:
 
 
 def _declarations(store: Store) -> Iterator[Value]:
-    indexed = zip(store.domain_indices().tolist(), store.names, strict=True)
-    for index, group in groupby(indexed, key=lambda pair: pair[0]):
-        yield {
-            "names": [encode(name) for _, name in group],
-            "domain": _domain(store.domains[index]),
-        }
+    for domain, group in groupby(range(len(store.names)), key=store.domain):
+        yield {"names": [encode(store.names[x]) for x in group], "domain": _domain(domain)}
 
 
 def _domain(domain: Domain) -> Value:
@@ -66,25 +65,24 @@ def _block(block: Rows) -> Value:
     return ends | {key: list(map(encode, column.tolist())) for key, column in columns.items()}
 
 
-def _single(constraint: Constraint) -> Value:
-    body = _condition(constraint.condition)
-    if constraint.name == default_name(constraint.position):
+def _single(store: Store, position: int) -> Value:
+    body = _condition(store.condition(position))
+    name = store.constraint_names.get(position, default_name(position))
+    if name == default_name(position):
         return body
-    return {"name": constraint.name} | (body if isinstance(body, dict) else {"text": body})
+    return {"name": name} | (body if isinstance(body, dict) else {"text": body})
 
 
 def _condition(condition: Condition) -> Value:
     if _fits_text(condition):
-        return render(condition.written, _spelled)
+        return render(condition, _spelled)
     match condition:
         case Negation():
             return {"not": _condition(condition.part)}
-        case Junction(written=Written("implies"), parts=[Negation(part=premise), *consequence]):
-            rest = consequence[0] if len(consequence) == 1 else Junction("|", consequence)
-            return {"implies": [_condition(premise), _condition(rest)]}
-        case Junction():
-            key = "all" if condition.operator == "&" else "any"
-            return {key: list(map(_condition, condition.parts))}
+        case Junction() | Implication() | Equivalence():
+            return {_CONNECTIVES[condition.operator]: list(map(_condition, condition.operands))}
+        case Membership(operands=(Variable() as x, listed)):
+            return {"isin": encode(x.name), "values": encode(tuple(listed))}
         case Matrix():
             return {
                 "matrix": _names(condition.x, condition.y),
@@ -105,17 +103,19 @@ def _condition(condition: Condition) -> Value:
 
 def _fits_text(condition: Condition) -> bool:
     match condition:
-        case Junction():
-            short = len(condition.parts) <= _LONGEST_CHAIN and condition.depth <= _DEEPEST_TEXT
-            return short and all(map(_fits_text, condition.parts))
+        case Junction() | Implication() | Equivalence():
+            short = len(condition.operands) <= _LONGEST_CHAIN and condition.depth <= _DEEPEST_TEXT
+            return short and all(map(_fits_text, condition.operands))
         case Negation():
             return _fits_text(condition.part)
         case LabelComparison():
-            return isinstance(condition.right, Variable | str | int | float | None)
-    return isinstance(condition, Comparison | Truth)
+            return isinstance(condition.operands[1], Variable | _Literal)
+        case Membership(operands=(_, list(listed)), by_size=False):
+            return all(isinstance(value, _Literal) for value in listed)
+    return isinstance(condition, Comparison | Flag | Membership | Truth)
 
 
-def _names(x: Variable, y: Variable) -> list[Value]:
+def _names(x: Unknown, y: Unknown) -> list[Value]:
     return [encode(x.name), encode(y.name)]
 
 
@@ -123,4 +123,4 @@ def _spelled(leaf: Value) -> str:
     if isinstance(leaf, Variable):
         quotable = isinstance(leaf.name, str) and "`" not in leaf.name
         return str(leaf) if quotable else f"#{leaf.position}"
-    return spell(leaf)
+    return f"[{', '.join(map(spell, leaf))}]" if isinstance(leaf, list) else spell(leaf)

@@ -16,9 +16,13 @@ from itertools import combinations, pairwise
 from typing import NamedTuple, TypeAlias
 
 from crc_fast.formats.document import excerpt
-from crc_ref.model import Condition, FormatError, LimitError, Variable, predicate
-from crc_ref.model.condition import MAX_NESTING, Junction, Scope, as_condition, joint_scope
+from crc_ref.model import Condition, FormatError, LimitError, Variable, maximum, minimum
+from crc_ref.model.arithmetic import measure
+from crc_ref.model.condition import as_condition, joined
 from crc_ref.model.expression import Expression
+from crc_ref.model.piecewise import Extreme, Piecewise, extremes, piecewise
+from crc_ref.model.relations import Predicate
+from crc_ref.model.scope import MAX_NESTING, Scope, joint_scope
 from crc_ref.model.values import Value
 
 MAX_BITS = 4096
@@ -138,13 +142,13 @@ def as_constraint(tree: Tree) -> Condition:
     except (TypeError, ValueError, LimitError):
         if not scope:
             return as_condition(bool(_evaluate(tree, {})))
-        return predicate(scope[0], scope[-1], _Evaluator(tree, scope))
+        return Predicate(scope[0], scope[-1], _Evaluator(tree, scope))
 
 
 def _scope(tree: Tree) -> Scope:
     if isinstance(tree, Call):
         return reduce(joint_scope, map(_scope, tree.arguments), ())
-    return tree.scope if isinstance(tree, Variable) else ()
+    return (tree,) if isinstance(tree, Variable) else ()
 
 
 def _closed(tree: Tree) -> Value:
@@ -165,12 +169,18 @@ def _closed(tree: Tree) -> Value:
     if function in _ARITHMETIC or function in _ORDERS:
         return _MEANINGS[function][2](*parts)
     match function, parts:
-        case "min" | "max", [a, b] if not isinstance(a, Condition) and not isinstance(b, Condition):
-            return (a + b + (1 if function == "max" else -1) * abs(a - b)) / 2
+        case "min" | "max", _:
+            return (maximum if function == "max" else minimum)(parts)
+        case "div" | "mod", [a, int(divisor)] if divisor > 0 and _is_natural(a):
+            return a // divisor if function == "div" else a % divisor
         case "eq", _:
             return _joined("&", [a == b for a, b in pairwise(parts)])
         case "ne", _ if len(parts) <= 4:
             return _joined("&", [a != b for a, b in combinations(parts, 2)])
+        case "in" | "notin", [Expression() as a, members] if all(
+            type(m) is int for m in members
+        ) and not _is_symbolic(arguments[0]):
+            return a.isin(members) if function == "in" else ~a.isin(members)
         case "in" | "notin", [a, members] if not any(isinstance(m, Condition) for m in members):
             inside = _joined("|", [a == member for member in members] or [False])
             return inside if function == "in" else ~inside
@@ -180,9 +190,10 @@ def _closed(tree: Tree) -> Value:
             return _joined("&" if function == "and" else "|", parts)
         case "imp", [premise, consequence]:
             return _as_test(premise).implies(_as_test(consequence))
-        case "iff" | "xor", [a, b] if all(getattr(part, "depth", 0) < 6 for part in parts):
-            p, q = _as_test(a), _as_test(b) if function == "iff" else ~_as_test(b)
-            return p.implies(q) & q.implies(p)
+        case "iff", [a, b]:
+            return as_condition(_as_test(a) == _as_test(b))
+        case "xor", [a, b]:
+            return _as_test(a) ^ _as_test(b)
     raise TypeError
 
 
@@ -191,13 +202,29 @@ def _as_test(part: Value) -> Condition:
 
 
 def _joined(connective: str, parts: list[Value]) -> Condition:
-    tests = list(map(_as_test, parts))
-    return tests[0] if len(tests) == 1 else Junction(connective, tests)
+    return joined(connective, map(_as_test, parts))
+
+
+def _is_natural(term: Value) -> bool:
+    """Whether it is plainly never negative, so that rounding towards zero is rounding down."""
+    if not isinstance(term, Expression):
+        return False
+    scope, _ = measure([term])
+    shape = piecewise(term, {x.position for x in scope})
+    ends = {x.position: (x.domain[0], x.domain[-1]) for x in scope}
+    return bool(_least(shape, ends) >= 0)
+
+
+def _least(shape: Piecewise, ends: dict[int, tuple[int, int]]) -> Value:
+    if isinstance(shape, Extreme):
+        return (max if shape.greatest else min)(_least(part, ends) for part in shape.parts)
+    terms = [(atom, int(factor)) for atom, factor in shape.terms.items()]
+    return shape.constant + extremes(terms, ends)[0]
 
 
 def _evaluate(tree: Tree, values: dict[int, Value]) -> Value:
     if not isinstance(tree, Call):
-        return values[tree.position] if isinstance(tree, Variable) else tree
+        return tree.evaluate(values) if isinstance(tree, Variable) else tree
     function, arguments = tree
     if function == "if":
         return _evaluate(arguments[1 if _evaluate(arguments[0], values) else 2], values)

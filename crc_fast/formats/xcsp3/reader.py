@@ -15,11 +15,12 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from crc_fast.formats.document import Document, excerpt, located
-from crc_fast.formats.text import parse_integers
+from crc_fast.formats.ranges import parse_integers
 from crc_fast.formats.xcsp3.intension import Tree, as_constraint, checked_call, parse_tree
 from crc_fast.formats.xcsp3.variables import Declarations, children_of, text_of
-from crc_ref.model import Condition, FormatError, Variable, table
-from crc_ref.model.condition import Junction, deeper, joint_scope
+from crc_ref.model import Condition, FormatError, Variable
+from crc_ref.model.relations import Table
+from crc_ref.model.scope import Scope, Unknown, deeper, joint_scope
 from crc_ref.model.values import Value
 
 # A constraint takes about as much memory as this many items of a list.
@@ -186,17 +187,16 @@ class _Reader(Declarations):
         return self.pairs(function.strip(), zip(ends, variables[1:], strict=False))
 
     def extension(self, scope: list[Variable], text: str, allowed: bool) -> Condition:
-        distinct: tuple[Variable, ...] = ()
+        distinct: Scope = ()
         for variable in scope:
-            distinct = joint_scope(distinct, variable.scope)
+            distinct = joint_scope(distinct, (variable,))
         if not scope:
             raise FormatError("the list names no variable")
         x, y = distinct[0], distinct[-1]
+        fixed = [z for z in scope if z is not x and z is not y]
         if len(scope) == 1 and "(" not in text:
             if x.domain.is_integer and ".." in text:
-                listed = parse_integers(text)
-                runs = listed.runs if listed.step == 1 else [(value, value) for value in listed]
-                inside = Junction("|", [(x >= first) & (x <= last) for first, last in runs])
+                inside = scope[0].isin(parse_integers(text))
                 return inside if allowed else ~inside
             text = "".join(f"({word})" for word in text.split())
         compact = "".join(text.split())
@@ -207,11 +207,13 @@ class _Reader(Declarations):
             words = row.split(",")
             if len(words) != len(scope):
                 raise FormatError(f"the tuple {excerpt(row)} should have {len(scope)} values")
+            if any(z.domain[0] not in self.options(z, scope, words) for z in fixed):
+                continue
             options = [self.options(variable, scope, words) for variable in distinct]
             pairs += [(values[0], values[-1]) for values in self.combined(options)]
-        return table(x, y, pairs, allowed)
+        return Table(x, y, [a for a, _ in pairs], [b for _, b in pairs], allowed)
 
-    def options(self, variable: Variable, scope: list[Variable], words: list[str]) -> Value:
+    def options(self, variable: Unknown, scope: list[Variable], words: list[str]) -> Value:
         """The values that one tuple gives a variable, which may be listed twice or starred."""
         given = {word for other, word in zip(scope, words, strict=True) if other is variable} - {
             "*"

@@ -8,7 +8,7 @@ from itertools import product
 from xml.etree.ElementTree import Element
 
 from crc_fast.formats.document import MAX_VARIABLES, excerpt, require_at_most
-from crc_fast.formats.text import parse_integers
+from crc_fast.formats.ranges import parse_integers
 from crc_ref.model import Domain, FormatError, Problem, Variable
 from crc_ref.model.problem import store_of
 

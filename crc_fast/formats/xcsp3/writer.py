@@ -6,11 +6,24 @@ import re
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from crc_fast.formats.document import MAX_LISTED, Document, allowed_tuples, require_at_most
-from crc_fast.formats.text import unparse_runs
-from crc_ref.model import Condition, FormatError, Variable
+from crc_fast.formats.ranges import unparse_runs
+from crc_ref.model import Condition, Domain, FormatError, Variable
 from crc_ref.model.constraint import default_name
-from crc_ref.model.normal import AllOf, AnyOf, Formula, Inequality, Opaque, leaves, normal_form
-from crc_ref.model.relations import Table
+from crc_ref.model.domain import Run
+from crc_ref.model.grids import Domains
+from crc_ref.model.normal import (
+    AllOf,
+    AnyOf,
+    Formula,
+    Inequality,
+    Opaque,
+    Stepped,
+    Within,
+    leaves,
+    normal_form,
+)
+from crc_ref.model.piecewise import Atom, Terms, extremes
+from crc_ref.model.relations import Relation, Table
 from crc_ref.model.values import Value
 
 _IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
@@ -78,9 +91,11 @@ def _value(value: Value) -> str:
 
 def _constraint(condition: Condition, ids: list[str]) -> Element:
     formula = normal_form(condition)
-    if not any(isinstance(leaf, Opaque) for leaf in leaves(formula)):
+    if not isinstance(condition, Relation) and not any(
+        isinstance(leaf, Opaque) for leaf in leaves(formula)
+    ):
         element = Element("intension")
-        element.text = _function(formula, ids)
+        element.text = _function(formula, ids, {x.position: x.domain for x in condition.scope})
         return element
     element = Element("extension")
     SubElement(element, "list").text = " ".join(ids[x.position] for x in condition.scope)
@@ -96,15 +111,44 @@ def _constraint(condition: Condition, ids: list[str]) -> Element:
     return element
 
 
-def _function(formula: Formula, ids: list[str]) -> str:
-    if isinstance(formula, Inequality):
-        terms = [ids[x] if a == 1 else f"mul({a},{ids[x]})" for x, a in formula.terms.items()]
-        return f"le({_call('add', terms)},{formula.limit})"
+def _function(formula: Formula, ids: list[str], domains: Domains) -> str:
+    match formula:
+        case Inequality(terms, limit) | Stepped(terms, limit):
+            return f"le({_call('add', _addends(terms.items(), ids, domains))},{limit})"
+        case Within(x, runs):
+            return _within(ids[x], domains[x], runs)
     assert isinstance(formula, AllOf | AnyOf)
     if not formula.parts:
         return "eq(0,0)" if isinstance(formula, AllOf) else "eq(0,1)"
-    parts = [_function(part, ids) for part in formula.parts]
+    parts = [_function(part, ids, domains) for part in formula.parts]
     return _call("and" if isinstance(formula, AllOf) else "or", parts)
+
+
+def _within(name: str, domain: Domain, runs: list[Run]) -> str:
+    if not runs:
+        return f"ne({name},{name})"
+    long = [run for run in runs if domain.is_integer and run[1] - run[0] > 2]
+    parts = [f"and(ge({name},{_value(domain[a])}),le({name},{_value(domain[b])}))" for a, b in long]
+    if few := [domain[at] for a, b in sorted({*runs} - {*long}) for at in range(a, b + 1)]:
+        parts.append(f"in({name},set({','.join(map(_value, few))}))")
+    return _call("or", parts)
+
+
+def _addends(terms: Terms, ids: list[str], domains: Domains) -> list[str]:
+    atoms = ((_atom(atom, ids, domains), factor) for atom, factor in terms)
+    return [text if factor == 1 else f"mul({factor},{text})" for text, factor in atoms]
+
+
+def _atom(atom: Atom, ids: list[str], domains: Domains) -> str:
+    """XCSP3's div rounds towards zero, so a numerator is first lifted until it is not negative."""
+    if isinstance(atom, int):
+        return ids[atom]
+    ends = {x: (domain.runs[0][0], domain.runs[-1][1]) for x, domain in domains.items()}
+    lift = max(0, -((extremes(atom.terms, ends)[0] + atom.constant) // atom.divisor))
+    constant = atom.constant + lift * atom.divisor
+    numerator = _call("add", _addends(atom.terms, ids, domains) + [str(constant)] * bool(constant))
+    quotient = f"div({numerator},{atom.divisor})"
+    return f"sub({quotient},{lift})" if lift else quotient
 
 
 def _call(function: str, arguments: list[str]) -> str:

@@ -1,0 +1,74 @@
+"""The one way from linear rows to links, for single constraints, bulk rows and closed forms."""
+
+from __future__ import annotations
+
+import math
+from itertools import cycle
+
+import numpy as np
+
+from crc_fast.lowering.kernels import Rows, link_rows
+from crc_fast.network import BEYOND, CLAUSE, FLOOR, LINK, TRIGGER, Network
+from crc_fast.runtime import Int32s, Int64s, Records
+from crc_ref.model.arrays import frozen
+from crc_ref.model.bulk import LinearRows, Numbers
+from crc_ref.model.singles import ROW
+from crc_ref.model.values import Exact, Rational, exact
+
+# No safe row's left side comes near this, so clipping a constant to it changes no answer.
+_FAR = 3 * BEYOND // 2
+
+
+def linked(network: Network, batches: list[Rows]) -> tuple[Records, list[int]]:
+    """The links for `batches`, and the constraints whose numbers are too large for the kernel."""
+    total = sum(len(rows.xs) for rows in batches)
+    network = network._replace(links=np.empty(total, dtype=LINK))
+    unsafe = np.empty(total, dtype=np.int32)
+    filled = listed = 0
+    for rows in batches:
+        if len(rows.xs):
+            least_room = int(network.axes["room"].min())
+            filled, more = link_rows(network, filled, rows, least_room, unsafe[listed:])
+            listed += more
+    return network.links[:filled], unsafe[:listed].tolist()
+
+
+def linked_choices(network: Network, bounds: Rows) -> Records:
+    """A clause for each two rows: if the first bound fails, the second holds."""
+    links, _ = linked(network, [bounds])
+    first, clauses = links[::2], links[1::2]
+    clauses["kind"], clauses["source"] = CLAUSE, first["target"] ^ 1
+    clauses[TRIGGER] = 1 - first[FLOOR]
+    return clauses
+
+
+def single_rows(rows: bytearray | list[tuple[int, ...]]) -> Rows:
+    """From ROW records, packed or not."""
+    records = np.array(rows, ROW) if isinstance(rows, list) else np.frombuffer(bytes(rows), ROW)
+    return Rows._make(frozen(records[name], ROW[name].type) for name in ROW.names or ())
+
+
+def bulk_rows(constraints: Int32s, block: LinearRows) -> Rows:
+    if object not in (block.a.dtype, block.b.dtype, block.c.dtype):
+        a, b, c = map(_floored, (block.a, block.b, block.c))
+        return Rows(constraints, block.xs, block.ys, a, b, c)
+    count = max(map(len, (block.a, block.b, block.c)))
+    columns = (cycle(map(exact, column.tolist())) for column in (block.a, block.b, block.c))
+    whole = [_whole(*numbers) for _, *numbers in zip(range(count), *columns, strict=False)]
+    return Rows(constraints, block.xs, block.ys, *frozen(np.array(whole).T, np.int64))
+
+
+def _whole(a: Rational, b: Rational, c: Exact) -> tuple[int, int, int]:
+    """The same row in 64 bits or, if it has no such form, one that the kernel will hand back."""
+    scale = math.lcm(a.denominator, b.denominator)
+    a, b = int(a * scale), int(b * scale)
+    if max(abs(a), abs(b)) > _FAR:
+        return _FAR, _FAR, 0
+    limit = c if isinstance(c, float) else c * scale
+    return a, b, math.floor(min(max(limit, -_FAR), _FAR))
+
+
+def _floored(numbers: Numbers) -> Int64s:
+    if numbers.dtype == np.int64:
+        return numbers.view(np.int64)
+    return frozen(np.floor(np.clip(numbers.view(np.float64), -1.0 * _FAR, 1.0 * _FAR)), np.int64)

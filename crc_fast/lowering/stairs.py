@@ -1,0 +1,44 @@
+"""From tables of intervals to STAIRS links, in batches that leave time to look at the clock."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from crc_fast.lowering.kernels import LINKS_PER_TABLE, Filled, Tables, link_tables
+from crc_fast.network import LINK, Network
+from crc_fast.runtime import QUOTA, Watch
+
+
+def with_tables(
+    network: Network, batches: list[Tables], watch: Watch
+) -> tuple[Network, list[tuple[Tables, int]]]:
+    """The network with links for `batches`, and where in them a table is not CRC."""
+    if not batches:
+        return network, []
+    filled = Filled(len(network.links), len(network.stairs), len(network.holes))
+    rows = sum(tables.lo.size for tables in batches)
+    count = sum(len(tables.xs) for tables in batches)
+    ys = np.concatenate([tables.ys for tables in batches])
+    widest = network.axes["size"][network.axis_of[ys]].max(initial=0)
+    cell = np.promote_types(network.stairs.dtype, np.int16 if widest <= 2**15 else np.int64)
+    # Sized for the worst case. The pages that stay unused are never touched.
+    roomy = network._replace(
+        links=np.empty(filled.links + LINKS_PER_TABLE * count, dtype=LINK),
+        stairs=np.empty(filled.stairs + 2 * rows, dtype=cell),
+        holes=np.empty((filled.holes + rows // 2, 2), dtype=np.int64),
+    )
+    roomy.links[: filled.links] = network.links
+    roomy.stairs[: filled.stairs] = network.stairs
+    roomy.holes[: filled.holes] = network.holes
+    faulty = []
+    for tables in batches:
+        at_once = 1 + 8 * QUOTA // tables.lo.shape[1]
+        for start in range(0, len(tables.xs), at_once):
+            watch.check()
+            part = Tables._make(column[start : start + at_once] for column in tables)
+            used, fault = link_tables(roomy, filled, part)
+            filled = Filled(*used)
+            if fault >= 0:
+                faulty.append((part, fault))
+    holes = roomy.holes[: filled.holes].copy()
+    return roomy._replace(links=roomy.links[: filled.links], holes=holes), faulty

@@ -1,0 +1,136 @@
+"""The conditions that compare: numbers by size, words by their place, and values with a set."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable
+from typing import cast
+
+from crc_ref.model.condition import Condition, Logical
+from crc_ref.model.domain import Domain
+from crc_ref.model.errors import warn
+from crc_ref.model.flat import rows_of
+from crc_ref.model.scope import Assignment, Scope, Unknown, joint_scope
+from crc_ref.model.values import Exact, Value, exact, is_number, plain
+
+COMPARE: dict[str, Callable[[Value, Value], bool]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "==": operator.eq,
+    "!=": operator.ne,
+    ">=": operator.ge,
+    ">": operator.gt,
+}
+
+
+class Term(Logical):
+    """As much of an Expression as a comparison needs to know."""
+
+    __slots__ = ()
+
+    def evaluate(self, values: Assignment) -> Value:
+        raise NotImplementedError
+
+
+def value_of(operand: object, values: Assignment) -> Exact:
+    return operand.evaluate(values) if isinstance(operand, Term) else exact(operand)
+
+
+class Comparison(Condition):
+    """An expression against another, or against a number."""
+
+    __slots__ = ()
+
+    def holds(self, values: Assignment) -> bool:
+        left, right = self.operands
+        return bool(COMPARE[self.operator](left.evaluate(values), value_of(right, values)))
+
+
+class Flag(Condition):
+    """A variable over False and True, or 0 and 1, is true."""
+
+    __slots__ = ()
+
+    def __init__(self, flag: Unknown) -> None:
+        rows = rows_of(flag.position, flag.position, 1, 0, ">=", 1)
+        super().__init__("itself", (flag,), (flag,), 0, rows, (flag,))
+
+    def holds(self, values: Assignment) -> bool:
+        return bool(self.scope[0].evaluate(values))
+
+
+class LabelComparison(Condition):
+    """A variable that is not an integer, against a value or another variable.
+
+    Numbers compare by size. Other values compare by their place in the domain, so with
+    sizes ["S", "M", "L"] the condition `size >= "M"` means what it says.
+    """
+
+    __slots__ = ("by_position", "by_size", "left", "other")
+
+    def __init__(self, left: Unknown, operator: str, right: Value) -> None:
+        self.left, self.other = left, cast("Unknown", right) if isinstance(right, Term) else None
+        scope = joint_scope((left,), () if self.other is None else (self.other,))
+        super().__init__(operator, (left, right), scope)
+        self.by_size = left.domain.is_numeric and (
+            is_number(right) if self.other is None else self.other.domain.is_numeric
+        )
+        self.by_position = not self.by_size and operator not in ("==", "!=")
+        if self.other is not None:
+            if self.by_position and self.other.domain != left.domain:
+                raise TypeError(f"{self} needs both variables to have the same domain")
+        elif not self.by_size and right not in left.domain:
+            several = isinstance(right, Iterable) and not isinstance(right, str)
+            advice = f": for one of several values write {left}.isin(...)" if several else ""
+            raise ValueError(f"{right!r} is not in the domain of {left}{advice}")
+        else:
+            self.key(right)  # NaN is refused here
+        if self.by_position and (self.other is not None or is_number(right)):
+            numbers = [value for value in left.domain if is_number(value)]
+            if numbers != sorted(numbers):
+                warn(
+                    f"{self} goes by place in the domain and not by size, because {left} has "
+                    "values that are not numbers: list its numbers in rising order, or use isin"
+                )
+
+    def key(self, value: Value) -> Value:
+        """What is compared in a value's stead."""
+        if self.by_position:
+            return self.left.domain.position(value)
+        return exact(value) if self.by_size else value
+
+    def holds(self, values: Assignment) -> bool:
+        right = self.operands[1] if self.other is None else self.other.evaluate(values)
+        return bool(COMPARE[self.operator](self.key(self.left.evaluate(values)), self.key(right)))
+
+
+class Membership(Condition):
+    """An expression's value is one of `members`, which is None where there are none.
+
+    Numbers are exact, unless they are among the words of a variable's domain.
+    """
+
+    __slots__ = ("by_size", "members")
+
+    def __init__(
+        self, subject: Term, values: Iterable[Value], scope: Scope, depth: int, by_size: bool
+    ) -> None:
+        if isinstance(values, str | bytes) or not isinstance(values, Iterable):
+            raise TypeError(f"isin takes a list of values, not {values!r}")
+        compact = isinstance(values, range) or (isinstance(values, Domain) and not values.labels)
+        listed: Value = values if compact else list(map(plain, values))
+        if not compact and any(isinstance(value, Logical) for value in listed):
+            raise TypeError("isin takes values and not variables: write (x == y) | (x == 3)")
+        if isinstance(values, set | frozenset):
+            listed.sort(key=lambda value: (0, value) if is_number(value) else (1, repr(value)))
+        super().__init__("isin", (subject, listed), scope, depth)
+        self.by_size = by_size
+        if by_size and not compact:
+            listed = list(map(exact, listed))
+        self.members = (
+            (listed if isinstance(listed, Domain) else Domain(listed)) if listed else None
+        )
+
+    def holds(self, values: Assignment) -> bool:
+        value = self.operands[0].evaluate(values)
+        return (exact(value) if self.by_size else value) in (self.members or ())

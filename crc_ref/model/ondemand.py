@@ -1,0 +1,42 @@
+"""A sequence of variables or constraints, which need not exist until they are asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar, overload
+
+Item = TypeVar("Item")
+
+
+class OnDemand(Sequence[Item]):
+    """The items at `span`, each made when it is first asked for."""
+
+    def __init__(self, item_at: Callable[[int], Item], span: range) -> None:
+        self._item_at, self._span = item_at, span
+        self._seen: dict[object, Item] = {}
+
+    @overload
+    def __getitem__(self, index: int) -> Item: ...
+    @overload
+    def __getitem__(self, index: slice) -> OnDemand[Item]: ...
+    def __getitem__(self, index: int | slice) -> Item | OnDemand[Item]:
+        try:
+            return self._seen[index]
+        except (KeyError, TypeError):
+            if isinstance(index, slice):
+                return OnDemand(self._item_at, self._span[index])
+        return self._seen.setdefault(index, self._item_at(self._span[index]))
+
+    def __iter__(self) -> Iterator[Item]:
+        return map(self._item_at, self._span)
+
+    def __contains__(self, item: object) -> bool:
+        # By identity, because == on variables builds a condition.
+        position = getattr(item, "position", -1)
+        return position in self._span and self._item_at(position) is item
+
+    def __len__(self) -> int:
+        return len(self._span)
+
+    def __repr__(self) -> str:
+        return f"[{', '.join(map(repr, self[:10]))}{', ...' if len(self) > 10 else ''}]"

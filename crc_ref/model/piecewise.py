@@ -1,0 +1,146 @@
+"""An expression as maxima and minima of sums, whose terms are variables and rounded quotients."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection, Iterable, Mapping
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
+
+from crc_ref.model.arithmetic import calculate
+from crc_ref.model.expression import Operation, Variable
+from crc_ref.model.values import Exact, Rational, coefficient, exact
+
+
+class Quotient(NamedTuple):
+    """(the sum of factor * atom over `terms`, plus `constant`) // divisor, which is 2 or more."""
+
+    terms: tuple[tuple[Atom, int], ...]
+    constant: int
+    divisor: int
+
+
+# A variable's position, or a quotient.
+Atom: TypeAlias = int | Quotient
+Terms: TypeAlias = Iterable[tuple[Atom, int]]
+
+
+class Sum(NamedTuple):
+    """No factor is zero, and a sum whose constant is infinite has no terms."""
+
+    terms: dict[Atom, Rational]
+    constant: Exact
+
+
+class Extreme(NamedTuple):
+    greatest: bool
+    parts: tuple[Piecewise, ...]
+
+
+Piecewise: TypeAlias = Sum | Extreme
+
+
+def piecewise(operand: object, scope: Collection[int]) -> Piecewise:
+    """A variable that is not in `scope` has one value, and counts as that."""
+    if isinstance(operand, Variable):
+        inside = operand.position in scope
+        return Sum({operand.position: 1}, 0) if inside else Sum({}, int(operand.domain[0]))
+    if not isinstance(operand, Operation):
+        return Sum({}, exact(operand))
+    operator, operands = operand.operator, operand.operands
+    if operator == "*":
+        term, factor = operands if isinstance(operands[0], Variable | Operation) else operands[::-1]
+        return times(piecewise(term, scope), coefficient(factor))
+    parts = [piecewise(each, scope) for each in operands]
+    first = parts[0]
+    match operator:
+        case "+" | "-":
+            return plus(first, parts[1] if operator == "+" else times(parts[1], -1))
+        case "negative":
+            return times(first, -1)
+        case "abs":
+            return Extreme(True, (first, times(first, -1)))
+        case "/":
+            return times(first, 1 / Fraction(coefficient(operands[1])))
+        case "//":
+            return quotient(first, coefficient(operands[1]))
+        case "%":
+            return remainder(first, coefficient(operands[1]))
+    return Extreme(operator == "maximum", tuple(parts))
+
+
+def plus(left: Piecewise, right: Piecewise) -> Piecewise:
+    if isinstance(left, Extreme):
+        return Extreme(left.greatest, tuple(plus(part, right) for part in left.parts))
+    if isinstance(right, Extreme):
+        return Extreme(right.greatest, tuple(plus(left, part) for part in right.parts))
+    if isinstance(left.constant, float) or isinstance(right.constant, float):
+        return left if isinstance(left.constant, float) else right
+    terms = dict(left.terms)
+    for atom, factor in right.terms.items():
+        terms[atom] = terms.get(atom, 0) + factor
+    terms = {atom: factor for atom, factor in terms.items() if factor}
+    return Sum(terms, left.constant + right.constant)
+
+
+def times(shape: Piecewise, scale: Rational) -> Piecewise:
+    def scaled(total: Sum) -> Sum:
+        terms = {atom: scale * factor for atom, factor in total.terms.items()}
+        return Sum(terms, calculate("*", [scale, total.constant]))
+
+    return _each(shape, scaled, reverses=scale < 0) if scale else Sum({}, 0)
+
+
+def quotient(shape: Piecewise, divisor: Rational) -> Piecewise:
+    """Rounding down keeps order, so it passes through maxima and minima."""
+    return _each(times(shape, 1 / Fraction(divisor)), _floor)
+
+
+def remainder(shape: Piecewise, divisor: Rational) -> Piecewise:
+    return plus(shape, times(quotient(shape, divisor), -divisor))
+
+
+def is_whole(shape: Piecewise) -> bool:
+    if isinstance(shape, Extreme):
+        return all(map(is_whole, shape.parts))
+    numbers = [shape.constant, *shape.terms.values()]
+    return all(isinstance(number, float) or number.denominator == 1 for number in numbers)
+
+
+def variables_in(terms: Terms) -> set[int]:
+    return set().union(
+        *(variables_in(atom.terms) if isinstance(atom, Quotient) else [atom] for atom, _ in terms)
+    )
+
+
+def extremes(terms: Terms, ends: Mapping[int, tuple[int, int]]) -> tuple[int, int]:
+    """Limits on a sum, given each variable's. They are exact if no variable comes twice."""
+    least = greatest = 0
+    for atom, factor in terms:
+        if isinstance(atom, Quotient):
+            low, high = (
+                (end + atom.constant) // atom.divisor for end in extremes(atom.terms, ends)
+            )
+        else:
+            low, high = ends[atom]
+        least += min(factor * low, factor * high)
+        greatest += max(factor * low, factor * high)
+    return least, greatest
+
+
+def _each(shape: Piecewise, change: Callable[[Sum], Sum], reverses: bool = False) -> Piecewise:
+    if isinstance(shape, Sum):
+        return change(shape)
+    parts = tuple(_each(part, change, reverses) for part in shape.parts)
+    return Extreme(shape.greatest != reverses, parts)
+
+
+def _floor(total: Sum) -> Sum:
+    if isinstance(total.constant, float):
+        return total
+    divisor = math.lcm(*(factor.denominator for factor in total.terms.values()))
+    constant = math.floor(total.constant * divisor)
+    terms = {atom: int(factor * divisor) for atom, factor in total.terms.items()}
+    if divisor == 1:
+        return Sum(dict(terms), constant)
+    return Sum({Quotient(tuple(terms.items()), constant, divisor): 1}, 0)
