@@ -6,7 +6,7 @@ import argparse
 from collections.abc import Callable
 from functools import partial
 
-from benchmarks import growth, instances, questions, solving, starting
+from benchmarks import growth, headline, instances, questions, solving, starting
 from benchmarks.measuring import warm_up
 
 
@@ -15,7 +15,9 @@ def main() -> None:
     names = [
         "paper",
         "tables",
+        "pairs",
         "linear",
+        "windows",
         "schedules",
         "two-sat",
         "growth",
@@ -27,13 +29,16 @@ def main() -> None:
     parser.add_argument(
         "--thorough", action="store_true", help="every CP-SAT setting on every schedule"
     )
+    parser.add_argument("--chart", metavar="FILE", help="draw the whole times to this picture")
     options = parser.parse_args()
     if unknown := set(options.sections) - set(names):
         parser.error(f"there is no section called {unknown.pop()!r}")
     corpus = instances.corpus()
     sections: dict[str, Callable[[], None]] = {
         "tables": solving.tables,
+        "pairs": solving.listed_tables,
         "linear": solving.linear,
+        "windows": solving.windows,
         "growth": growth.growth,
         "paper": solving.paper_setting,
         "questions": partial(questions.questions, corpus),
@@ -48,6 +53,10 @@ def main() -> None:
         warm_up(method, instances.cycle(2, 1))
     for name in options.sections or names:
         sections.get(name, partial(print, f"\n{name}: skipped, as CRC_CORPUS is not set."))()
+    if headline.HEADLINES:
+        headline.print_table()
+        if options.chart:
+            headline.draw(options.chart)
 
 
 if __name__ == "__main__":

@@ -10,9 +10,10 @@ import networkx as nx
 import numpy as np
 from ortools.sat.python import cp_model
 from pysat.solvers import Solver
+from scipy.sparse import csgraph, csr_array
 
 import crc_fast as crc
-from benchmarks.instances import Clauses, Instance, Linear, Tables
+from benchmarks.instances import Clauses, Instance, Linear, Tables, Windowed
 from crc_fast.runtime import Int64s
 
 # Building returns the call that solves. That returns the call that reads out the values, or
@@ -20,17 +21,38 @@ from crc_fast.runtime import Int64s
 ReadOut: TypeAlias = Callable[[], Int64s]
 Solve: TypeAlias = Callable[[], ReadOut | None]
 
+Encoded: TypeAlias = tuple[cp_model.CpModel, list[cp_model.IntVar]]
+PairLists: TypeAlias = list[tuple[int, int, list[tuple[int, int]]]]
+
 PATIENCE = 10.0
 
 
 def ours(method: str, instance: Instance) -> Solve:
-    problem = instance.problem()
+    return _solving(instance.problem(), method)
 
+
+def _solving(problem: crc.Problem, method: str = "auto") -> Solve:
     def solve() -> ReadOut | None:
         solution = crc.solve(problem, method, time_limit=PATIENCE).solution
         return None if solution is None else lambda: np.array(list(solution.values()))
 
     return solve
+
+
+def ours_lag_by_lag(instance: Linear, lags: list[list[int]]) -> Solve:
+    problem = crc.Problem()
+    start = [problem.add_variable(f"s{k}", range(instance.d)) for k in range(instance.n)]
+    for before, after, lag in lags:
+        problem.add(start[after] - start[before] >= lag)
+    return _solving(problem)
+
+
+def ours_table_by_table(instance: Tables, tables: PairLists) -> Solve:
+    problem = crc.Problem()
+    variables = [problem.add_variable(f"x{k}", range(instance.d)) for k in range(instance.n)]
+    for x, y, pairs in tables:
+        problem.add(crc.table(variables[x], variables[y], pairs))
+    return _solving(problem)
 
 
 def bound_clauses(tables: Tables) -> Clauses:
@@ -63,11 +85,15 @@ def _decoded(instance: Instance, truth: Int64s) -> Int64s:
     return truth
 
 
-def cp_model_of(instance: Instance) -> tuple[cp_model.CpModel, list[cp_model.IntVar]]:
+def cp_model_of(instance: Instance, lags: list[list[int]] | None = None) -> Encoded:
     """Linear constraints as they are, and tables as clauses over bound literals."""
     model = cp_model.CpModel()
     if isinstance(instance, Linear):
-        variables = [model.new_int_var(0, instance.d - 1, "") for _ in range(instance.n)]
+        variables = _integer_variables(model, instance)
+        if lags is not None:
+            for before, after, lag in lags:
+                model.add(variables[after] - variables[before] >= lag)
+            return model, variables
         columns = instance.a, instance.xs, instance.b, instance.ys, instance.c
         for a, x, b, y, c in np.column_stack(columns).tolist():
             model.add(a * variables[x] + b * variables[y] <= c)
@@ -96,11 +122,30 @@ def cp_satisfiable(solver: cp_model.CpSolver, model: cp_model.CpModel) -> bool:
     return bool(status != cp_model.INFEASIBLE)
 
 
-def cp_sat(presolve: bool, workers: int, instance: Instance) -> Solve:
-    (model, variables), solver = cp_model_of(instance), cp_solver(presolve, workers)
+def _integer_variables(model: cp_model.CpModel, instance: Instance) -> list[cp_model.IntVar]:
+    if not isinstance(instance, Windowed):
+        return [model.new_int_var(0, instance.d - 1, "") for _ in range(instance.n)]
+    windows = np.stack([instance.first, instance.last], axis=-1).tolist()
+    return [model.new_int_var_from_domain(cp_model.Domain.from_intervals(w), "") for w in windows]
+
+
+def cp_sat(presolve: bool, workers: int, instance: Instance, lags: list[list[int]] | None) -> Solve:
+    (model, variables), solver = cp_model_of(instance, lags), cp_solver(presolve, workers)
 
     def read_out() -> Int64s:
         return _decoded(instance, np.array([solver.value(x) for x in variables]))
+
+    return lambda: read_out if cp_satisfiable(solver, model) else None
+
+
+def cp_sat_table_by_table(instance: Tables, tables: PairLists) -> Solve:
+    model, solver = cp_model.CpModel(), cp_solver(presolve=False, workers=1)
+    variables = _integer_variables(model, instance)
+    for x, y, pairs in tables:
+        model.add_allowed_assignments([variables[x], variables[y]], pairs)
+
+    def read_out() -> Int64s:
+        return np.array([solver.value(x) for x in variables])
 
     return lambda: read_out if cp_satisfiable(solver, model) else None
 
@@ -146,6 +191,30 @@ def bellman_ford(instance: Instance) -> Solve:
     return solve
 
 
+def compiled_bellman_ford(instance: Instance) -> Solve:
+    """The same in SciPy, whose sparse matrix must have just the tightest lag of each pair."""
+    assert isinstance(instance, Linear)
+    origin, tightest_first = instance.n, np.argsort(instance.c)
+    pairs = (instance.xs * origin + instance.ys)[tightest_first]
+    kept = tightest_first[np.unique(pairs, return_index=True)[1]]
+    before = np.concatenate([instance.xs[kept], np.full(origin, origin)])
+    after = np.concatenate([instance.ys[kept], np.arange(origin)])
+    weights = np.concatenate([instance.c[kept], np.zeros(origin)])
+    graph = csr_array((weights, (before, after)), shape=(origin + 1, origin + 1))
+
+    def solve() -> ReadOut | None:
+        try:
+            earliest = -csgraph.bellman_ford(graph, indices=origin)[:origin]
+        except csgraph.NegativeCycleError:
+            return None
+        return None if earliest.max() >= instance.d else lambda: earliest.astype(np.int64)
+
+    return solve
+
+
+ONE_BY_ONE = "auto, one `add` each"
+CP_SAT_TABLES = "CP-SAT, as tables"
+PATH_FINDERS = {"networkx": bellman_ford, "SciPy": compiled_bellman_ford}
 CP_SAT_SETTINGS = {
     "CP-SAT, defaults": (True, 0),
     "CP-SAT, 1 worker": (True, 1),
@@ -156,10 +225,18 @@ SAT_SOLVERS = {"MiniSat": "minisat22", "CaDiCaL": "cadical195"}
 
 
 def builder(contender: str, instance: Instance) -> Callable[[], Solve]:
+    """Whoever builds from Python's lists gets them ready-made, as the user's own data."""
     if contender in CP_SAT_SETTINGS:
-        return partial(cp_sat, *CP_SAT_SETTINGS[contender], instance)
+        lags = instance.lag_list() if isinstance(instance, Linear) else None
+        return partial(cp_sat, *CP_SAT_SETTINGS[contender], instance, lags)
     if contender in SAT_SOLVERS:
         return partial(sat_solver, SAT_SOLVERS[contender], instance, as_lists(instance))
-    if contender == "networkx":
-        return partial(bellman_ford, instance)
+    if contender in PATH_FINDERS:
+        return partial(PATH_FINDERS[contender], instance)
+    if contender in (ONE_BY_ONE, CP_SAT_TABLES) and isinstance(instance, Tables):
+        build = ours_table_by_table if contender == ONE_BY_ONE else cp_sat_table_by_table
+        return partial(build, instance, instance.pair_lists())
+    if contender == ONE_BY_ONE:
+        assert isinstance(instance, Linear)
+        return partial(ours_lag_by_lag, instance, instance.lag_list() or [])
     return partial(ours, contender, instance)

@@ -39,6 +39,14 @@ class Tables:
         cells, columns = (np.arange(len(self.xs)), values[self.xs]), values[self.ys]
         return bool(np.all((self.lo[cells] <= columns) & (columns <= self.hi[cells])))
 
+    def pair_lists(self) -> list[tuple[int, int, list[tuple[int, int]]]]:
+        """Each table's variables, and its allowed pairs as users list them."""
+        columns = (column.tolist() for column in (self.xs, self.ys, self.lo, self.hi))
+        return [
+            (x, y, [(a, b) for a in range(self.d) for b in range(lo[a], hi[a] + 1)])
+            for x, y, lo, hi in zip(*columns, strict=True)
+        ]
+
 
 @dataclass(frozen=True)
 class Linear:
@@ -60,6 +68,31 @@ class Linear:
 
     def solved_by(self, values: Int64s) -> bool:
         return bool(np.all(self.a * values[self.xs] + self.b * values[self.ys] <= self.c))
+
+    def lag_list(self) -> list[list[int]] | None:
+        """(before, after, lag) for each row, if all of them are lags."""
+        if (self.a != 1).any() or (self.b != -1).any():
+            return None
+        listed: list[list[int]] = np.column_stack([self.xs, self.ys, -self.c]).tolist()
+        return listed
+
+
+@dataclass(frozen=True)
+class Windowed(Linear):
+    """Variable v also lies in one of the windows from first[v, k] to last[v, k]."""
+
+    first: Int64s
+    last: Int64s
+
+    def problem(self) -> crc.Problem:
+        problem = crc.Problem()
+        problem.add_ranges(range(self.n), self.first, self.last)
+        problem.add_linear(self.a, self.xs, self.b, self.ys, self.c)
+        return problem
+
+    def solved_by(self, values: Int64s) -> bool:
+        inside = (self.first <= values[:, None]) & (values[:, None] <= self.last)
+        return bool(inside.any(axis=1).all()) and super().solved_by(values)
 
 
 @dataclass(frozen=True)
@@ -117,6 +150,18 @@ def random_linear(n: int, e: int, factors: list[int], horizon: int = 10**9) -> L
     a, b = rng.choice(factors, size=(2, e)) if factors else np.repeat([[1], [-1]], e, axis=1)
     slack = rng.integers(horizon // 100, size=e)
     return Linear(n, horizon + 1, a, xs, b, ys, a * hidden[xs] + b * hidden[ys] + slack)
+
+
+def windowed(n: int, e: int, count: int, horizon: int = 10**9) -> Windowed:
+    """The lags of random_linear, with random windows that cover about half of the horizon."""
+    plain = random_linear(n, e, [], horizon)
+    hidden = np.random.default_rng(0).integers(horizon + 1, size=n)
+    edges = np.sort(np.random.default_rng(1).integers(horizon + 1, size=(n, 2 * count)))
+    # Where the planted value falls in a gap, a window is stretched to reach it.
+    passed = (edges < hidden[:, None]).sum(axis=1)
+    outside = np.flatnonzero(passed % 2 == 0)
+    edges[outside, np.minimum(passed[outside], 2 * count - 1)] = hidden[outside]
+    return Windowed(**vars(plain), first=edges[:, ::2].copy(), last=edges[:, 1::2].copy())
 
 
 def chain(n: int, numbering: str, horizon: int = 10**9) -> Linear:

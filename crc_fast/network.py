@@ -114,7 +114,17 @@ def level_of(network: Network, node: int, rank: int) -> int:
 @helper
 def snapped(network: Network, node: int, level: int) -> int:
     """The node's least declared value that is at least `level`."""
-    return level_of(network, node, rank_of(network, node, level))
+    axis = network.axes[network.axis_of[node >> 1]]
+    if axis["step"]:
+        return level_of(network, node, rank_of(network, node, level))
+    coordinate = -level if node & 1 else level
+    at = _last_run_from(network.runs, axis, coordinate, False)
+    first, last = network.runs[at]["first"], network.runs[at]["last"]
+    if node & 1:
+        return int(-min(coordinate, last)) if coordinate >= first else BEYOND
+    if coordinate <= last:
+        return int(max(coordinate, first))
+    return int(network.runs[at + 1]["first"]) if at + 1 < axis["stop"] else BEYOND
 
 
 @helper

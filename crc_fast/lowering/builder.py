@@ -88,7 +88,7 @@ class Builder:
         if clause.inequalities:
             (x, a), (y, b) = clause.inequalities[0].terms.items()
             shift = a * (self.axes[x].origin or 0) + b * (self.axes[y].origin or 0)
-            self.rows.append((owner, x, y, a, b, clause.inequalities[0].limit - shift))
+            self.rows.append((owner, 0, x, y, a, b, clause.inequalities[0].limit - shift))
         elif len(clause.runs) == 2:
             left, right = (
                 self._ends(x, r.starts[0], r.stops[0] - 1) for x, r in clause.runs.items()

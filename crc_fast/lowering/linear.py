@@ -13,7 +13,7 @@ from crc_fast.runtime import Int32s, Int64s, Records
 from crc_ref.model.arrays import frozen
 from crc_ref.model.bulk import LinearRows, Numbers
 from crc_ref.model.singles import ROW
-from crc_ref.model.values import Exact, Rational, exact
+from crc_ref.model.values import Exact, Rational, Value, exact
 
 # No safe row's left side comes near this, so clipping a constant to it changes no answer.
 _FAR = 3 * BEYOND // 2
@@ -45,7 +45,10 @@ def linked_choices(network: Network, bounds: Rows) -> Records:
 def single_rows(rows: bytearray | list[tuple[int, ...]]) -> Rows:
     """From ROW records, packed or not."""
     records = np.array(rows, ROW) if isinstance(rows, list) else np.frombuffer(bytes(rows), ROW)
-    return Rows._make(frozen(records[name], ROW[name].type) for name in ROW.names or ())
+    places = (frozen(records[name], np.int32) for name in ("constraint", "x", "y"))
+    numbers = (frozen(records[name], np.int64) for name in "abc")
+    columns: list[Value] = [*places, *numbers]
+    return Rows(*columns)
 
 
 def bulk_rows(constraints: Int32s, block: LinearRows) -> Rows:

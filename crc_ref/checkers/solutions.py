@@ -45,7 +45,7 @@ def check_solution(problem: Problem, solution: Mapping[Name, Value] | None) -> N
     if len(values) < len(store.names):
         missing = next(x for x in range(len(store.names)) if x not in values)
         raise CheckError(f"the solution gives no value to {store.variable(missing)}")
-    broken = [at for at in store.singles.positions if not store.condition(at).holds(values)]
+    broken = [at for at in store.singles.positions() if not store.condition(at).holds(values)]
     for block in store.blocks:
         broken += [
             block.first + row

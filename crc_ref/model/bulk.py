@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from crc_ref.model.arrays import frozen
 from crc_ref.model.condition import Condition
-from crc_ref.model.expression import Expression, Variable, compare
+from crc_ref.model.expression import Expression, Variable
 from crc_ref.model.relations import Intervals
 from crc_ref.model.values import Number, as_written, coefficient, exact, plain
 
@@ -35,7 +35,7 @@ class LinearRows:
         a, b, c = (plain(column[row % len(column)]) for column in (self.a, self.b, self.c))
         left = _term(a, variable_at(int(self.xs[row])))
         y = variable_at(int(self.ys[row]))
-        return compare(left - _term(-b, y) if b < 0 else left + _term(b, y), "<=", c)
+        return (left - _term(-b, y) if b < 0 else left + _term(b, y)).__le__(c)
 
 
 @dataclass(frozen=True)

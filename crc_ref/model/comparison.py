@@ -9,7 +9,7 @@ from typing import cast
 from crc_ref.model.condition import Condition, Logical
 from crc_ref.model.domain import Domain
 from crc_ref.model.errors import warn
-from crc_ref.model.flat import rows_of
+from crc_ref.model.flat import Linear, Row, Tokens, rows_of
 from crc_ref.model.scope import Assignment, Scope, Unknown, joint_scope
 from crc_ref.model.values import Exact, Value, exact, is_number, plain
 
@@ -44,6 +44,38 @@ class Comparison(Condition):
     def holds(self, values: Assignment) -> bool:
         left, right = self.operands
         return bool(COMPARE[self.operator](left.evaluate(values), value_of(right, values)))
+
+
+class OneRow(Comparison):
+    """An inequality that is a single row. `linear` holds that, with y = x for a bound, and the
+    rest is worked out from it, because most of these are only ever added to a problem."""
+
+    __slots__ = ("left", "linear", "right")
+    depth = 1
+    left: Term
+    right: Value
+    linear: Linear
+
+    @property
+    def operands(self) -> tuple[Value, ...]:  # type: ignore[override]
+        return self.left, self.right
+
+    @property
+    def scope(self) -> Scope:  # type: ignore[override]
+        x, _, y, *_ = self.linear
+        return (x,) if x is y else (x, y)
+
+    @property
+    def rows(self) -> tuple[Row, ...]:  # type: ignore[override]
+        x, a, y, b, c, _ = self.linear
+        return ((x.position, y.position, a, b, c),)
+
+    @property
+    def tokens(self) -> Tokens:  # type: ignore[override]
+        return self.linear[-1]
+
+    def __getstate__(self) -> tuple[None, dict[str, Value]]:
+        return None, {name: getattr(self, name) for name in ("operator", *self.__slots__)}
 
 
 class Flag(Condition):

@@ -6,21 +6,83 @@ carries its `linear` form, from which a comparison gets its rows with no walk th
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from fractions import Fraction
 from typing import NoReturn, TypeAlias
 
+import numpy as np
+
 from crc_ref.model.arithmetic import calculate, measure
-from crc_ref.model.comparison import Comparison, Flag, LabelComparison, Membership, Term, value_of
+from crc_ref.model.comparison import (
+    Comparison,
+    Flag,
+    LabelComparison,
+    Membership,
+    OneRow,
+    Term,
+    value_of,
+)
 from crc_ref.model.condition import BRACKETS, Condition, equivalence
 from crc_ref.model.domain import Domain
 from crc_ref.model.errors import warn
-from crc_ref.model.flat import Linear, added, rows_of, scaled
+from crc_ref.model.flat import AS_AT_MOST, MAX_TOKENS, Linear, added, blank, rows_of, scaled
 from crc_ref.model.scope import Assignment, Owner
 from crc_ref.model.symbolic import ONE_AT_A_TIME, refusal
 from crc_ref.model.values import Exact, Number, Value, as_written, coefficient, exact, label, plain
 
 Operand: TypeAlias = "Expression | Number"
+
+
+# The operators that nearly every constraint is written with are made by the next two functions.
+# Their first branch does for the commonest operands, without a call, what the rest does for all.
+
+
+def _adding(symbol: str, sign: int) -> Callable[[Expression, Operand], Expression]:
+    def add(self: Expression, other: Operand) -> Expression:
+        if self.linear:
+            x, a, y, b, c, tokens = self.linear
+            if type(other) is int:
+                c += sign * other
+            elif type(other) is Variable and y is None and x is not other and other.linear:
+                y, b = other, sign
+            else:
+                return _sum(self, symbol, sign, other)
+            if len(tokens) < MAX_TOKENS and (y is None or x.owner is y.owner):
+                total = blank(Operation)
+                total.operator, total.operands = symbol, (self, other)
+                total.linear = x, a, y, b, c, tokens + (other, symbol)  # noqa: RUF005
+                return total
+        return _sum(self, symbol, sign, other)
+
+    return add
+
+
+def _comparing(symbol: str) -> Callable[[Expression, object], Condition]:
+    sign, slack = AS_AT_MOST[symbol]
+    rising = sign > 0
+
+    def compare(self: Expression, other: object) -> Condition:
+        if self.linear and type(other) is int:
+            x, a, y, b, c, tokens = self.linear
+            tokens += (other, symbol)
+            c -= other
+        else:
+            theirs = other.linear if isinstance(other, Expression) else None
+            difference = self.linear and theirs and added(self.linear, -1, theirs, symbol)
+            if not difference:
+                return _compare(self, symbol, other)
+            x, a, y, b, c, tokens = difference
+        if type(c) is not int or type(a) is not int or type(b) is not int:
+            return _compare(self, symbol, other)
+        test = blank(OneRow)
+        test.left, test.operator, test.right = self, symbol, other
+        if rising:
+            test.linear = x, a, x if y is None else y, b, slack - c, tokens
+        else:
+            test.linear = x, -a, x if y is None else y, -b, slack + c, tokens
+        return test
+
+    return compare
 
 
 class Expression(Term):
@@ -31,14 +93,16 @@ class Expression(Term):
 
     linear: Linear | None
 
-    def __add__(self, other: Operand) -> Expression:
-        return _sum(self, "+", 1, other)
+    __add__, __sub__ = _adding("+", 1), _adding("-", -1)
+    __lt__, __le__, __ge__, __gt__ = (
+        _comparing("<"),
+        _comparing("<="),
+        _comparing(">="),
+        _comparing(">"),
+    )
 
     def __radd__(self, other: Number) -> Expression:
         return _sum(other, "+", 1, self)
-
-    def __sub__(self, other: Operand) -> Expression:
-        return _sum(self, "-", -1, other)
 
     def __rsub__(self, other: Number) -> Expression:
         return _sum(other, "-", -1, self)
@@ -80,23 +144,11 @@ class Expression(Term):
     def __abs__(self) -> Expression:
         return Operation("abs", (_checked(self),))
 
-    def __lt__(self, other: object) -> Condition:
-        return compare(self, "<", other)
-
-    def __le__(self, other: object) -> Condition:
-        return compare(self, "<=", other)
-
     def __eq__(self, other: object) -> Condition:  # type: ignore[override]
-        return compare(self, "==", other)
+        return _compare(self, "==", other)
 
     def __ne__(self, other: object) -> Condition:  # type: ignore[override]
-        return compare(self, "!=", other)
-
-    def __ge__(self, other: object) -> Condition:
-        return compare(self, ">=", other)
-
-    def __gt__(self, other: object) -> Condition:
-        return compare(self, ">", other)
+        return _compare(self, "!=", other)
 
     def isin(self, values: Iterable[Value]) -> Condition:
         """It is one of `values`. A range or a Domain is never expanded.
@@ -205,14 +257,13 @@ def minimum(*operands: Operand | Iterable[Operand]) -> Expression:
     return _extreme("minimum", operands)
 
 
-def compare(left: Expression, operator: str, right: object) -> Condition:
+def _compare(left: Expression, operator: str, right: object) -> Condition:
     ours = left.linear
     theirs = right.linear if isinstance(right, Expression) else ours and _constant(right)
     difference = ours and theirs and added(ours, -1, theirs, operator)
     if not difference:
         return _compare_in_general(left, operator, right)
     x, a, y, b, c, tokens = difference
-    assert x is not None
     rows = rows_of(x.position, (x if y is None else y).position, a, b, operator, -c)
     operands = left, right if isinstance(right, Expression) else tokens[-2]
     return Comparison(operator, operands, (x,) if y is None else (x, y), 1, rows, tokens)
@@ -230,7 +281,7 @@ def _compare_in_general(left: Expression, operator: str, right: object) -> Condi
     if left.operator == "abs" and operator in ("<", "<=") and not isinstance(right, Expression):
         inner = left.operands[0]
         if inner.linear:
-            sides = compare(inner, operator, right).rows, compare(-inner, operator, right).rows
+            sides = [_compare(side, operator, right).rows for side in (inner, -inner)]
             comparison.rows = sides[0] + sides[1] if all(sides) else ()
             comparison.tokens = (*inner.linear[-1], "abs", operands[1], operator)
     return comparison
@@ -239,19 +290,21 @@ def _compare_in_general(left: Expression, operator: str, right: object) -> Condi
 def _sum(left: Operand, operator: str, sign: int, right: Operand) -> Expression:
     ours = left.linear if isinstance(left, Expression) else _constant(left)
     theirs = right.linear if isinstance(right, Expression) else _constant(right)
-    if ours and theirs and type(left) in _AS_GIVEN and type(right) in _AS_GIVEN:
-        return Operation(operator, (left, right), added(ours, sign, theirs, operator))
-    linear = ours and theirs and added(ours, sign, theirs, operator)
-    return Operation(operator, (_checked(left), _checked(right)), linear)
-
-
-_AS_GIVEN = frozenset({Variable, Operation, int})
+    if not (ours and theirs):
+        return Operation(operator, (_checked(left), _checked(right)))
+    operands = (
+        left if isinstance(left, Expression) else ours[-1][0],
+        right if isinstance(right, Expression) else theirs[-1][0],
+    )
+    return Operation(operator, operands, added(ours, sign, theirs, operator))
 
 
 def _constant(value: object) -> Linear | None:
     """None for what no row can hold; the general way then takes it, or says what is wrong."""
     if type(value) is int:
         return None, 0, None, 0, value, (value,)
+    if isinstance(value, np.integer):
+        return _constant(int(value))
     try:
         number = exact(value)
     except TypeError:

@@ -8,18 +8,21 @@ from __future__ import annotations
 import math
 from typing import TypeAlias
 
-from crc_ref.model.scope import Unknown
 from crc_ref.model.values import Rational, Value
 
 # What was written, in postfix: `y - x >= 3` is (y, x, "-", 3, ">=").
 Tokens: TypeAlias = tuple[Value, ...]
 # (x, a, y, b, c, tokens) is a*x + b*y + c. A variable that is not there is None, y before x.
-Linear: TypeAlias = tuple[Unknown | None, Rational, Unknown | None, Rational, Rational, Tokens]
+Linear: TypeAlias = tuple[Value, Value, Value, Value, Value, Tokens]
 # (x, y, a, b, c) is a*x + b*y <= c, with variables by position. A bound has y = x and b = 0.
 Row: TypeAlias = tuple[int, int, int, int, int]
 
 # Anything longer takes the general way, which also holds it to the limit on nesting.
 MAX_TOKENS = 48
+# An object whose maker will fill it in, which is quicker than a call to __init__.
+blank = object.__new__
+# On integers, e < 0 is 1 * e <= -1, and so on: the sign, and what stands on the right.
+AS_AT_MOST = {"<=": (1, 0), "<": (1, -1), ">=": (-1, 0), ">": (-1, -1)}
 
 
 def added(left: Linear, sign: int, right: Linear, symbol: str) -> Linear | None:
@@ -49,14 +52,9 @@ def rows_of(
     if not (type(a) is int and type(b) is int and type(c) is int):
         scale = math.lcm(a.denominator, b.denominator, c.denominator)
         a, b, c = int(a * scale), int(b * scale), int(c * scale)
-    if operator == ">=":
-        return ((x, y, -a, -b, -c),)
-    if operator == "<=":
-        return ((x, y, a, b, c),)
-    if operator == ">":
-        return ((x, y, -a, -b, -c - 1),)
-    if operator == "<":
-        return ((x, y, a, b, c - 1),)
+    if operator in AS_AT_MOST:
+        sign, slack = AS_AT_MOST[operator]
+        return ((x, y, sign * a, sign * b, sign * c + slack),)
     return ((x, y, a, b, c), (x, y, -a, -b, -c)) if operator == "==" else ()
 
 

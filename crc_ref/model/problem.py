@@ -78,7 +78,7 @@ class Problem:
         >>> p.add_variable("start", range(10**9)), p.add_variable("size", ["S", "M", "L"])
         (start, size)
         """
-        return self._store.variable(self._store.add_variables([plain(name)], domain)[0])
+        return self._store.add_variable(plain(name), domain)
 
     def add_variables(
         self, names: Iterable[Hashable], domain: Iterable[Value]
@@ -203,7 +203,7 @@ class Problem:
 
         store = self._store
         scopes = (
-            (position, store.condition(position).scope) for position in store.singles.positions
+            (position, store.condition(position).scope) for position in store.singles.positions()
         )
         edges = [(at, scope[0].position, scope[-1].position) for at, scope in scopes if scope]
         for block in store.blocks:

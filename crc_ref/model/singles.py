@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import operator
 import struct
-from array import array
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -18,10 +18,13 @@ from crc_ref.model.comparison import COMPARE
 from crc_ref.model.condition import Condition, as_condition
 from crc_ref.model.values import Value
 
+# a*x + b*y <= c, from the constraint whose tokens end at `written`.
 ROW = np.dtype(
-    [(name, np.int32) for name in ("constraint", "x", "y")] + [(name, np.int64) for name in "abc"]
+    [(name, np.uint32) for name in ("constraint", "written", "x", "y")]
+    + [(name, np.int64) for name in "abc"]
 )
-_packed = struct.Struct("=iiiqqq").pack
+_LAYOUT = struct.Struct("IIIIqqq")
+pack_row = _LAYOUT.pack
 _UNARY: dict[str, Callable[[Value], Value]] = {
     "negative": operator.neg,
     "abs": abs,
@@ -40,44 +43,51 @@ _BINARY: dict[str, Callable[[Value, Value], Value]] = COMPARE | {
 
 class Singles:
     def __init__(self) -> None:
-        self.positions = array("i")
-        # Each ROW says a*x + b*y <= c. Of the bounds in `choices`, one in each two must hold.
+        # Packed ROWs. All of `rows` must hold, and of `choices` one in each two.
         self.rows = bytearray()
         self.choices = bytearray()
-        # The positions of those that have no rows. Such a condition is its own one token.
-        self.intricate: list[int] = []
-        self._tokens: list[Value] = []
-        self._starts = array("q")
+        # Those that have no rows, by position.
+        self.intricate: dict[int, Condition] = {}
+        self.tokens: list[Value] = []
 
     def append(self, position: int, condition: Condition) -> None:
-        packed = b""
+        packed, tokens = b"", condition.tokens
+        written = len(self.tokens) + len(tokens)
         try:
             for x, y, a, b, c in condition.rows:
-                packed += _packed(position, x, y, a, b, c)
+                packed += pack_row(position, written, x, y, a, b, c)
         except struct.error:  # a number is past 64 bits
             packed = b""
-        self.positions.append(position)
-        self._starts.append(len(self._tokens))
-        self._tokens += condition.tokens if packed else (condition,)
         if not packed:
-            self.intricate.append(position)
-        elif condition.either:
+            self.intricate[position] = condition
+            return
+        self.tokens += tokens
+        if condition.either:
             self.choices += packed
         else:
             self.rows += packed
 
+    def positions(self) -> list[int]:
+        rows = np.frombuffer(bytes(self.rows + self.choices), dtype=ROW)
+        return sorted({*rows["constraint"].tolist(), *self.intricate})
+
     def condition(self, position: int) -> Condition | None:
         """None if the constraint at `position` is not a single one."""
-        index = bisect_left(self.positions, position)
-        if index == len(self.positions) or self.positions[index] != position:
-            return None
-        stack: list[Value] = []
-        start, stop = [*self._starts[index : index + 2], len(self._tokens)][:2]
-        for token in self._tokens[start:stop]:
-            if not isinstance(token, str):
-                stack.append(token)
-            elif token in _UNARY:
-                stack[-1] = _UNARY[token](stack[-1])
-            else:
-                stack[-2:] = [_BINARY[token](*stack[-2:])]
-        return as_condition(stack[0])
+        for rows in () if position in self.intricate else (self.rows, self.choices):
+            offsets = range(0, len(rows), ROW.itemsize)
+            at = bisect_left(offsets, (position,), key=partial(_LAYOUT.unpack_from, rows))
+            for offset in offsets[at : at + 1]:
+                constraint, written, *_ = _LAYOUT.unpack_from(rows, offset)
+                if constraint == position:
+                    backwards = map(self.tokens.__getitem__, range(written - 1, -1, -1))
+                    return as_condition(_replayed(backwards))
+        return self.intricate.get(position)
+
+
+def _replayed(backwards: Iterator[Value]) -> Value:
+    """Read from its end, postfix shows by itself where it starts."""
+    token = next(backwards)
+    if not isinstance(token, str):
+        return token
+    last = _replayed(backwards)
+    return _UNARY[token](last) if token in _UNARY else _BINARY[token](_replayed(backwards), last)

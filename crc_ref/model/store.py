@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import struct
 from array import array
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from itertools import count
 from operator import attrgetter
 from weakref import ref
@@ -14,15 +15,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crc_ref.model.bulk import Rows
+from crc_ref.model.comparison import OneRow
 from crc_ref.model.condition import Condition, stated
 from crc_ref.model.constraint import Constraint, default_name
 from crc_ref.model.domain import Domain, declared
 from crc_ref.model.domains import NAMED, Domains
 from crc_ref.model.expression import Variable
-from crc_ref.model.singles import Singles
+from crc_ref.model.flat import blank
+from crc_ref.model.singles import Singles, pack_row
 from crc_ref.model.values import Value
 
-_LENT_AT_ONCE = 256
+
+def _nothing() -> None:
+    return None
 
 
 class Store:
@@ -39,8 +44,8 @@ class Store:
         self.constraint_names: dict[int, str] = {}
         self._variables: dict[int, Variable] = {}
         self._constraints: dict[int, Constraint] = {}
-        # What `add` has lately returned. Most callers drop it, and then so do we.
-        self._lent: list[ref[Constraint]] = []
+        # What `add` returned last. Most callers drop it, and then so do we.
+        self._lent: Callable[[], Constraint | None] = _nothing
 
     @property
     def positions(self) -> dict[Hashable, int]:
@@ -49,6 +54,15 @@ class Store:
         if indexed < len(self.names):
             self._positions.update(zip(self.names[indexed:], count(indexed)))
         return self._positions
+
+    def add_variable(self, name: Hashable, values: Iterable[Value]) -> Variable:
+        positions, position = self.positions, len(self.names)
+        if type(values) is not range or values.step < 0 or name in positions:
+            return self.variable(self.add_variables([name], values)[0])
+        self._domain_of.append(self.domains.add(values))
+        self.names.append(name)
+        positions[name] = position
+        return self.variable(position)
 
     def add_variables(self, names: Sequence[Hashable], values: Iterable[Value]) -> range:
         """Add all of the names, or none if one of them is taken."""
@@ -77,21 +91,28 @@ class Store:
         return range(len(self.names), len(self.names) + len(names))
 
     def add_single(self, condition: Value, name: str | None = None) -> Constraint:
-        if not (
-            isinstance(condition, Condition) and condition.rows and condition.scope[0].owner is self
-        ):
-            condition = self.own_condition(condition)
-        position = self.constraint_count
+        position, singles = self.constraint_count, self.singles
+        if name is not None and not isinstance(name, str):
+            raise TypeError(f"a constraint's name must be a string, not {name!r}")
+        if type(condition) is OneRow and condition.linear[0].owner is self:
+            # What `append` does, at half the cost.
+            x, a, y, b, c, written = condition.linear
+            tokens = singles.tokens
+            tokens += written
+            try:
+                singles.rows += pack_row(position, len(tokens), x.position, y.position, a, b, c)
+            except struct.error:
+                singles.append(position, condition)
+        else:
+            singles.append(position, self.own_condition(condition))
         if name is not None:
-            if not isinstance(name, str):
-                raise TypeError(f"a constraint's name must be a string, not {name!r}")
             self.constraint_names[position] = name
-        self.singles.append(position, condition)
         self.constraint_count = position + 1
-        constraint = _Stored(self, position)
-        self._lent.append(ref(constraint))
-        if position % _LENT_AT_ONCE == 0:
+        if self._lent():
             self._keep_the_held()
+        constraint = blank(_Stored)
+        constraint._store, constraint.position = self, position
+        self._lent = ref(constraint)
         return constraint
 
     def add_block(self, block: Rows) -> range:
@@ -120,7 +141,9 @@ class Store:
     def constraint(self, position: int) -> Constraint:
         self._keep_the_held()
         if position not in self._constraints:
-            self._constraints.setdefault(position, _Stored(self, position))
+            made = blank(_Stored)
+            made._store, made.position = self, position
+            self._constraints.setdefault(position, made)
         return self._constraints[position]
 
     def condition(self, position: int) -> Condition:
@@ -133,14 +156,12 @@ class Store:
 
     def _keep_the_held(self) -> None:
         """A constraint that its user still holds must stay the one object at its position."""
-        lent = self._lent
-        for constraint in filter(None, map(ref.__call__, lent)):
-            self._constraints[constraint.position] = constraint
-        self._lent = []
+        if held := self._lent():
+            self._constraints[held.position] = held
 
     def __getstate__(self) -> dict[str, Value]:
         self._keep_the_held()
-        return vars(self)
+        return vars(self) | {"_lent": _nothing}
 
     def own_condition(self, candidate: object) -> Condition:
         condition = stated(candidate)
@@ -164,9 +185,7 @@ class _Stored(Constraint):
 
     __slots__ = ("_condition", "_store")
 
-    def __init__(self, store: Store, position: int) -> None:
-        self._store = store
-        self.position = position
+    _store: Store
 
     @property
     def name(self) -> str:

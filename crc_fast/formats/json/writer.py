@@ -30,7 +30,7 @@ _Literal = str | int | float | None
 
 def unparse(document: Document) -> str:
     store = store_of(document.problem)
-    entries = [(position, _single(store, position)) for position in store.singles.positions]
+    entries = [(position, _single(store, position)) for position in store.singles.positions()]
     entries += [(block.first, _block(block)) for block in store.blocks]
     members = [
         f'"version": {VERSION}',
