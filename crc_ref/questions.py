@@ -22,7 +22,14 @@ from crc_ref.network import Network, assemble, tabulate
 def solve(
     problem: Problem, *, minimize: Variables | None = None, maximize: Variables | None = None
 ) -> Result:
-    """One solution, or none. Variables to minimize or maximize go in order of priority."""
+    """One solution, or none. Variables to minimize or maximize go in order of priority.
+
+    >>> problem = Problem()
+    >>> x, y = problem.add_variables(["x", "y"], range(7))
+    >>> _ = problem.add(2 * x == 3 * y)
+    >>> solve(problem, maximize=y).solution
+    {'x': 6, 'y': 4}
+    """
     started = time.perf_counter()
     goal = objective(store_of(problem), minimize, maximize)
     network = _network(problem)
@@ -40,7 +47,14 @@ def solve(
 
 
 def solutions(problem: Problem) -> Iterator[Solution]:
-    """Every solution, once each, found only as it is asked for."""
+    """Every solution, once each, found only as it is asked for.
+
+    >>> problem = Problem()
+    >>> x, y = problem.add_variables(["x", "y"], range(7))
+    >>> _ = problem.add(2 * x == 3 * y)
+    >>> [solution["x"] for solution in solutions(problem)]
+    [0, 3, 6]
+    """
     network = _network(problem)
     stack = eliminate(network, elimination_order(network))
     if stack is None:
@@ -49,7 +63,14 @@ def solutions(problem: Problem) -> Iterator[Solution]:
 
 
 def feasible_values(problem: Problem) -> dict[Hashable, Sequence[Value]] | None:
-    """For each variable, the values it has in some solution. None if there is no solution."""
+    """For each variable, the values it has in some solution. None if there is no solution.
+
+    >>> problem = Problem()
+    >>> x, y = problem.add_variables(["x", "y"], range(7))
+    >>> _ = problem.add(2 * x == 3 * y)
+    >>> feasible_values(problem)
+    {'x': [0, 3, 6], 'y': [0, 2, 4]}
+    """
     network = _network(problem)
     if network.refuted:
         return None
@@ -64,7 +85,14 @@ def feasible_values(problem: Problem) -> dict[Hashable, Sequence[Value]] | None:
 
 
 def bounds(problem: Problem) -> dict[Hashable, tuple[Value, Value]] | None:
-    """Each variable's least and greatest feasible value. None if there is no solution."""
+    """Each variable's least and greatest feasible value. None if there is no solution.
+
+    >>> problem = Problem()
+    >>> x, y = problem.add_variables(["x", "y"], range(7))
+    >>> _ = problem.add(2 * x == 3 * y)
+    >>> bounds(problem)
+    {'x': (0, 6), 'y': (0, 4)}
+    """
     feasible = feasible_values(problem)
     if feasible is None:
         return None
@@ -72,7 +100,14 @@ def bounds(problem: Problem) -> dict[Hashable, tuple[Value, Value]] | None:
 
 
 def project(problem: Problem, variables: Variables) -> Problem:
-    """A new problem over `variables`, whose solutions are those that extend to `problem`."""
+    """A new problem over `variables`, whose solutions are those that extend to `problem`.
+
+    >>> problem = Problem()
+    >>> x, y = problem.add_variables(["x", "y"], range(7))
+    >>> _ = problem.add(2 * x == 3 * y)
+    >>> feasible_values(project(problem, [y]))
+    {'y': [0, 2, 4]}
+    """
     kept = store_of(problem).own_positions(variables)
     network = _network(problem)
     projection = Problem()
@@ -93,7 +128,15 @@ def project(problem: Problem, variables: Variables) -> Problem:
 
 
 def conflict(problem: Problem) -> list[Constraint] | None:
-    """Constraints that cannot all hold, though any fewer can. None if there is a solution."""
+    """Constraints that cannot all hold, though any fewer can. None if there is a solution.
+
+    >>> problem = Problem()
+    >>> x, y = problem.add_variables(["x", "y"], range(7))
+    >>> for condition in (x < y, y <= 5, y < x):
+    ...     _ = problem.add(condition)
+    >>> conflict(problem)
+    [<c0: x < y>, <c2: y < x>]
+    """
     tables = tabulate(problem)
 
     def satisfiable(constraints: list[Constraint]) -> bool:

@@ -1,10 +1,15 @@
 """Which part of the source may import which, and what is exported."""
 
 import ast
+import inspect
 from importlib import import_module
+
+import networkx as nx
 
 import crc_fast
 import crc_ref
+from crc_ref.cpsat import to_cp_model
+from crc_ref.model import Condition, Result, Variable
 from tests.helpers import ROOT
 
 
@@ -52,3 +57,32 @@ def test_imports_run_down_the_layers_and_only_through_entry_points():
             if inside and other != "network":
                 assert ".".join(inside) in import_module(f"crc_fast.{other}").__all__, (layer, name)
     assert crossings > 100
+
+
+def test_the_model_has_no_circle_of_imports_even_for_types():
+    graph = nx.DiGraph()
+    for path in (ROOT / "crc_ref" / "model").glob("[a-z]*.py"):
+        for name in imports_of(f"crc_ref/model/{path.stem}"):
+            if name.startswith("crc_"):
+                assert name.startswith("crc_ref.model.") and name.count(".") == 3, (path, name)
+                graph.add_edge(path.stem, name.split(".")[2])
+    assert len(graph) > 20 and nx.is_directed_acyclic_graph(graph)
+
+
+def test_a_visitor_to_the_reference_sees_four_files():
+    files = {path.stem for path in (ROOT / "crc_ref").glob("[a-z]*.py")}
+    assert files == {"matrices", "network", "elimination", "questions"}
+
+
+def test_every_public_name_is_in_the_manual_and_has_an_example_that_runs():
+    manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    public = [(n, getattr(crc, n)) for crc in (crc_ref, crc_fast) for n in crc.__all__]
+    public += [(kind.__name__, kind) for kind in (Condition, Result, Variable, to_cp_model)]
+    for kind in (crc_fast.Problem, crc_fast.Solver, crc_fast.Constraint):
+        members = vars(kind).items()
+        public += [(n, m) for n, m in members if n[0] != "_" and not inspect.ismemberdescriptor(m)]
+    public += [
+        (m.__name__, m) for m in (Variable.isin, Condition.implies, crc_ref.Domain.from_intervals)
+    ]
+    for name, value in public:
+        assert name in manual and ">>>" in (value.__doc__ or ""), name

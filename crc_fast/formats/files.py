@@ -43,6 +43,12 @@ def read(
 
     Of a ProGen/max file only the time lags are read, not the resources. There and in CSV,
     each variable ranges over 0..`horizon`; the default loses no feasible problem.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "lags.csv").write_text("from,to,min,max\\npour,frame,7,10")
+    ...     read(Path(folder, "lags.csv"), horizon=30).constraints
+    [<c0: (frame - pour >= 7) & (frame - pour <= 10)>]
     """
     document = read_document(os.fspath(path), format, horizon, encoding)
     notes = [note for note in document.notes if note != progen.RESOURCES_IGNORED]
@@ -55,7 +61,16 @@ def read(
 
 
 def write(problem: Problem, path: str | os.PathLike[str], *, format: str | None = None) -> None:
-    """Save as JSON, which loses nothing, or as XCSP3 or DIMACS. Writing is atomic."""
+    """Save as JSON, which loses nothing, or as XCSP3 or DIMACS. Writing is atomic.
+
+    >>> import tempfile
+    >>> problem = Problem()
+    >>> _ = problem.add(problem.add_variable("x", range(9)) % 2 == 1)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write(problem, Path(folder, "odd.json"))
+    ...     read(Path(folder, "odd.json")).constraints
+    [<c0: x % 2 == 1>]
+    """
     write_document(Document(problem), os.fspath(path), format)
 
 

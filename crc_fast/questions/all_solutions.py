@@ -20,6 +20,12 @@ def solutions(problem: Problem, *, time_limit: float | None = None) -> Iterator[
     """Every solution, once each and in no promised order, found only as it is asked for.
 
     `time_limit` counts from this call, and covers the whole enumeration.
+
+    >>> problem = Problem()
+    >>> x, y = problem.add_variables(["x", "y"], range(7))
+    >>> _ = problem.add(2 * x == 3 * y)
+    >>> sorted(solution["x"] for solution in solutions(problem))
+    [0, 3, 6]
     """
     watch = Watch(time_limit)
     lowered = lower(problem, watch)

@@ -13,7 +13,14 @@ from crc_ref.model.values import Value
 
 
 def bounds(problem: Problem) -> dict[Hashable, tuple[Value, Value]] | None:
-    """Each variable's least and greatest feasible value. None if there is no solution."""
+    """Each variable's least and greatest feasible value. None if there is no solution.
+
+    >>> problem = Problem()
+    >>> x, y = problem.add_variables(["x", "y"], range(7))
+    >>> _ = problem.add(2 * x == 3 * y)
+    >>> bounds(problem)
+    {'x': (0, 6), 'y': (0, 4)}
+    """
     watch = Watch()
     lowered = lower(problem, watch)
     verdict = solved(lowered, watch)

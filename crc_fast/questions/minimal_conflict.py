@@ -12,6 +12,13 @@ def conflict(problem: Problem, *, time_limit: float | None = None) -> list[Const
     """Constraints that cannot all hold, though any fewer can. None if there is a solution.
 
     The list is minimal, but not always the shortest there is.
+
+    >>> problem = Problem()
+    >>> x, y = problem.add_variables(["x", "y"], range(7))
+    >>> for condition in (x < y, y <= 5, y < x):
+    ...     _ = problem.add(condition)
+    >>> conflict(problem)
+    [<c0: x < y>, <c2: y < x>]
     """
     watch = Watch(time_limit)
     lowered = lower(problem, watch)

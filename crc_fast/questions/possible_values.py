@@ -25,6 +25,12 @@ def feasible_values(problem: Problem) -> dict[Hashable, Sequence[Value]] | None:
     """For each variable, the values it has in some solution. None if there is no solution.
 
     They come as lists or, past ten million values in all, as Domains.
+
+    >>> problem = Problem()
+    >>> x, y = problem.add_variables(["x", "y"], range(7))
+    >>> _ = problem.add(2 * x == 3 * y)
+    >>> feasible_values(problem)
+    {'x': [0, 3, 6], 'y': [0, 2, 4]}
     """
     watch = Watch()
     lowered = lower(problem, watch)

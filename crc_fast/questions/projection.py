@@ -32,7 +32,16 @@ class _Rows(NamedTuple):
 
 
 def project(problem: Problem, variables: Variables) -> Problem:
-    """A new problem over `variables`, whose solutions are those that extend to `problem`."""
+    """A new problem over `variables`, whose solutions are those that extend to `problem`.
+
+    >>> import crc_fast as crc
+    >>> problem = Problem()
+    >>> x, y = problem.add_variables(["x", "y"], range(7))
+    >>> _ = problem.add(2 * x == 3 * y)
+    >>> feasible = [solution["y"] for solution in crc.solutions(project(problem, [y]))]
+    >>> sorted(feasible)
+    [0, 2, 4]
+    """
     watch, store = Watch(), store_of(problem)
     kept = store.own_positions(variables)
     lowered = lower(problem, watch)

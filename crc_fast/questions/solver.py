@@ -49,6 +49,14 @@ class Solver:
         minimize: Variables | None = None,
         maximize: Variables | None = None,
     ) -> Result:
+        """One solution that meets the assumptions, or none.
+
+        >>> problem = Problem()
+        >>> x, y = problem.add_variables(["x", "y"], range(4))
+        >>> _ = problem.add(x < y)
+        >>> Solver(problem).solve(assume=[y <= 2], maximize=x).solution
+        {'x': 1, 'y': 2}
+        """
         watch, axes = Watch(self._time_limit), self._lowered.axes
         goal = objective(axes.store, minimize, maximize)
         self._require_known(goal.positions)
@@ -59,10 +67,26 @@ class Solver:
         return Result(solution, Stats("propagation", watch.elapsed))
 
     def bounds(self, assume: Assumptions = ()) -> dict[Hashable, tuple[Value, Value]] | None:
+        """Each variable's least and greatest value under the assumptions, or None.
+
+        >>> problem = Problem()
+        >>> x, y = problem.add_variables(["x", "y"], range(4))
+        >>> _ = problem.add(x < y)
+        >>> Solver(problem).bounds(assume=x == 2)
+        {'x': (2, 2), 'y': (3, 3)}
+        """
         explorer = self._explorer(assume, Watch(self._time_limit))
         return None if explorer is None else bounds_in(explorer, self._lowered.axes)
 
     def feasible_values(self, assume: Assumptions = ()) -> dict[Hashable, Sequence[Value]] | None:
+        """Each variable's values under the assumptions, or None.
+
+        >>> problem = Problem()
+        >>> x, y = problem.add_variables(["x", "y"], range(4))
+        >>> _ = problem.add(x < y)
+        >>> Solver(problem).feasible_values(assume=[y != 2])
+        {'x': [0, 1, 2], 'y': [1, 3]}
+        """
         explorer = self._explorer(assume, Watch(self._time_limit))
         return None if explorer is None else feasible_values_in(explorer, self._lowered.axes)
 

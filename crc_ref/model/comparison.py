@@ -11,7 +11,7 @@ from crc_ref.model.domain import Domain
 from crc_ref.model.errors import warn
 from crc_ref.model.flat import Linear, Row, Tokens, rows_of
 from crc_ref.model.scope import Assignment, Scope, Unknown, joint_scope
-from crc_ref.model.values import Exact, Value, exact, is_number, plain
+from crc_ref.model.values import Exact, Value, as_written, exact, is_number, plain
 
 COMPARE: dict[str, Callable[[Value, Value], bool]] = {
     "<": operator.lt,
@@ -44,6 +44,12 @@ class Comparison(Condition):
     def holds(self, values: Assignment) -> bool:
         left, right = self.operands
         return bool(COMPARE[self.operator](left.evaluate(values), value_of(right, values)))
+
+
+class General(Comparison):
+    """Any but a OneRow. Were that its subclass, Python would swap `(x == 0) == (y <= 2)`."""
+
+    __slots__ = ()
 
 
 class OneRow(Comparison):
@@ -150,7 +156,11 @@ class Membership(Condition):
         if isinstance(values, str | bytes) or not isinstance(values, Iterable):
             raise TypeError(f"isin takes a list of values, not {values!r}")
         compact = isinstance(values, range) or (isinstance(values, Domain) and not values.labels)
-        listed: Value = values if compact else list(map(plain, values))
+        listed: Value = (
+            values
+            if compact
+            else list(map(plain if hasattr(subject, "domain") else as_written, values))
+        )
         if not compact and any(isinstance(value, Logical) for value in listed):
             raise TypeError("isin takes values and not variables: write (x == y) | (x == 3)")
         if isinstance(values, set | frozenset):

@@ -29,11 +29,21 @@ class Constraint:
 
     @property
     def variables(self) -> tuple[Variable, ...]:
-        """Its variables, at most two, in order of first mention."""
+        """Its variables, at most two, in order of first mention.
+
+        >>> import crc_ref as crc
+        >>> crc.random_problem(2, 5, 1, 0.5).constraints[0].variables
+        (x0, x1)
+        """
         return cast("tuple[Variable, ...]", self.condition.scope)
 
     def allows(self, *values: Value) -> bool:
-        """Whether it holds when `variables` take these values."""
+        """Whether it holds when `variables` take these values.
+
+        >>> import crc_ref as crc
+        >>> crc.random_problem(2, 5, 1, looseness=1).constraints[0].allows(1, 5)
+        True
+        """
         return self.condition.allows(*values)
 
     def __str__(self) -> str:

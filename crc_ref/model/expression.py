@@ -14,8 +14,8 @@ import numpy as np
 
 from crc_ref.model.arithmetic import calculate, measure
 from crc_ref.model.comparison import (
-    Comparison,
     Flag,
+    General,
     LabelComparison,
     Membership,
     OneRow,
@@ -266,7 +266,7 @@ def _compare(left: Expression, operator: str, right: object) -> Condition:
     x, a, y, b, c, tokens = difference
     rows = rows_of(x.position, (x if y is None else y).position, a, b, operator, -c)
     operands = left, right if isinstance(right, Expression) else tokens[-2]
-    return Comparison(operator, operands, (x,) if y is None else (x, y), 1, rows, tokens)
+    return General(operator, operands, (x,) if y is None else (x, y), 1, rows, tokens)
 
 
 def _compare_in_general(left: Expression, operator: str, right: object) -> Condition:
@@ -277,7 +277,7 @@ def _compare_in_general(left: Expression, operator: str, right: object) -> Condi
         if labelled or not left.domain.is_integer:
             return LabelComparison(left, operator, plain(right))
     operands = _checked(left), _checked(right)
-    comparison = Comparison(operator, operands, *measure(operands))
+    comparison = General(operator, operands, *measure(operands))
     if left.operator == "abs" and operator in ("<", "<=") and not isinstance(right, Expression):
         inner = left.operands[0]
         if inner.linear:

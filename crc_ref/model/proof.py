@@ -41,6 +41,12 @@ class Proof(dict[str, Value]):
     """Why a problem has no solution. str() reads it out, and json.dumps() saves it.
 
     Proof(json.loads(text)) makes a saved one readable again.
+
+    >>> import crc_fast as crc, json
+    >>> p = crc.Problem()
+    >>> _ = p.add(p.add_variable("x", range(5)) >= 7, name="minimum")
+    >>> print(Proof(json.loads(json.dumps(crc.explain(p)))))
+    "minimum" cannot hold
     """
 
     def __str__(self) -> str:

@@ -12,7 +12,7 @@ from typing import NoReturn, Self
 import numpy as np
 
 from crc_ref.model.syntax import Node
-from crc_ref.model.values import Value, plain
+from crc_ref.model.values import Value, as_written, plain
 
 _UFUNCS: dict[str, Callable[..., object]] = {
     "add": operator.add,
@@ -65,7 +65,9 @@ class Symbolic(Node):
         if any(not isinstance(each, Node) and np.ndim(each) for each in inputs):
             raise TypeError(f"{self} cannot be combined with an array: {ONE_AT_A_TIME}")
         scalars = (each[()] if isinstance(each, np.ndarray) else each for each in inputs)
-        return _UFUNCS[name](*map(plain, scalars))
+        # A listed value must be converted as its domain's were.
+        listed = hasattr(self, "domain") and not self.domain.is_integer
+        return _UFUNCS[name](*map(plain if listed else as_written, scalars))
 
     def __copy__(self) -> Self:
         return self
