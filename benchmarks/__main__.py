@@ -6,7 +6,7 @@ import argparse
 from collections.abc import Callable
 from functools import partial
 
-from benchmarks import growth, headline, instances, questions, solving, starting
+from benchmarks import growth, headline, instances, questions, reading, solving, starting
 from benchmarks.measuring import warm_up
 
 
@@ -43,10 +43,10 @@ def main() -> None:
         "paper": solving.paper_setting,
         "questions": partial(questions.questions, corpus),
         "starting": starting.starting,
-        "reading": starting.reading,
     }
     if corpus:
         sections["schedules"] = partial(solving.schedules, corpus, options.thorough)
+        sections["reading"] = partial(reading.reading, corpus)
         sections["two-sat"] = partial(solving.two_sat, corpus)
     # Compiling here keeps the compiler's memory out of every measurement.
     for method in ("auto", "elimination", "paper"):

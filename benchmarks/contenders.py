@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TypeAlias
 
 import networkx as nx
@@ -14,6 +16,7 @@ from scipy.sparse import csgraph, csr_array
 
 import crc_fast as crc
 from benchmarks.instances import Clauses, Instance, Linear, Tables, Windowed
+from benchmarks.schedule_files import FROM_FILE
 from crc_fast.runtime import Int64s
 
 # Building returns the call that solves. That returns the call that reads out the values, or
@@ -53,6 +56,18 @@ def ours_table_by_table(instance: Tables, tables: PairLists) -> Solve:
     for x, y, pairs in tables:
         problem.add(crc.table(variables[x], variables[y], pairs))
     return _solving(problem)
+
+
+def ours_from_file(instance: Linear, folder: TemporaryDirectory[str], extension: str) -> Solve:
+    horizon = instance.d - 1 if extension == "csv" else None
+    problem = crc.read(Path(folder.name, f"schedule.{extension}"), horizon=horizon)
+    solving = _solving(problem)
+
+    def in_order(values: ReadOut) -> Int64s:
+        """A CSV file's variables come in order of first mention."""
+        return values()[np.argsort([int(str(x.name).strip("s[]")) for x in problem.variables])]
+
+    return lambda: (values := solving()) and partial(in_order, values)
 
 
 def bound_clauses(tables: Tables) -> Clauses:
@@ -231,6 +246,11 @@ def builder(contender: str, instance: Instance) -> Callable[[], Solve]:
         return partial(cp_sat, *CP_SAT_SETTINGS[contender], instance, lags)
     if contender in SAT_SOLVERS:
         return partial(sat_solver, SAT_SOLVERS[contender], instance, as_lists(instance))
+    if contender in FROM_FILE:
+        assert isinstance(instance, Linear)
+        (extension, text), folder = FROM_FILE[contender], TemporaryDirectory()
+        Path(folder.name, f"schedule.{extension}").write_text(text(instance))
+        return partial(ours_from_file, instance, folder, extension)
     if contender in PATH_FINDERS:
         return partial(PATH_FINDERS[contender], instance)
     if contender in (ONE_BY_ONE, CP_SAT_TABLES) and isinstance(instance, Tables):

@@ -22,7 +22,7 @@ from benchmarks.measuring import Measured, measure_in_turns
 from benchmarks.report import figure, megabytes, milliseconds, ratio, table
 
 _HEADINGS = ["Instance", "Solver", "Build ms", "Solve ms", "Peak MB", "Solve ÷ ours", "Both ÷ ours"]
-_BEST = "CP-SAT, best"
+BEST = "CP-SAT, best"
 
 
 class Case(NamedTuple):
@@ -44,7 +44,7 @@ def compared(case: Case) -> dict[str, Measured]:
         raise AssertionError(f"the answers on {case.name} differ: {results}")
     settings = [results[name] for name in CP_SAT_SETTINGS if name in results]
     if settings:
-        results[_BEST] = min(settings, key=lambda result: result.solve)
+        results[BEST] = min(settings, key=lambda result: result.solve)
     tuned = set(CP_SAT_SETTINGS) - {"CP-SAT, defaults"}
     return {name: result for name, result in results.items() if name not in tuned}
 
@@ -168,7 +168,7 @@ def two_sat(corpus: Path) -> None:
 def schedules(corpus: Path, every_setting: bool) -> None:
     """With presolve CP-SAT is several times slower here, so by default it runs on one file."""
     runs: list[dict[str, Measured]] = []
-    peers = [_BEST, "SciPy", "networkx"]
+    peers = [BEST, "SciPy", "networkx"]
 
     def rows() -> Iterator[list[str]]:
         for number, (path, end) in enumerate(instances.large_schedules(corpus)):
@@ -186,14 +186,14 @@ def schedules(corpus: Path, every_setting: bool) -> None:
                     f"{path.stem}, {horizon:,}",
                     *(milliseconds(each.total) for each in ours),
                     *(" / ".join(ratio(run[p].total, each.total) for each in ours) for p in peers),
-                    " / ".join(megabytes(each.peak) for each in (*ours, run[_BEST])),
+                    " / ".join(megabytes(each.peak) for each in (*ours, run[BEST])),
                 ]
 
     headings = ["File, horizon", "Bulk, ms", "One by one, ms", *peers, "Peak MB: both, and CP-SAT"]
     table("Schedules with 1,000 activities", headings, rows())
     for ours, built_with in ((ONE_BY_ONE, "one `add` for each lag"), ("auto", "`add_linear`")):
         record("Schedules with 1,000 activities", built_with, ours, runs)
-        speedups = [run[_BEST].total / run[ours].total for run in runs]
+        speedups = [run[BEST].total / run[ours].total for run in runs]
         print(
             f"\nWith {built_with}, against CP-SAT at its best: {figure(geometric_mean(speedups))}× "
             f"by geometric mean, and {figure(min(speedups))}× at least."

@@ -1,114 +1,62 @@
-"""Starting the command, and reading files."""
+"""Starting the command."""
 
 from __future__ import annotations
 
+import json
 import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-from pysat.formula import CNF
-
 import crc_fast as crc
-from benchmarks.measuring import best_time, timed
+from benchmarks.measuring import timed
 from benchmarks.report import milliseconds, ratio, table
+from crc_fast.formats import read_document
 
-_HOUSE = Path(__file__).parent.parent / "examples" / "house.json"
+_EXAMPLES = sorted(
+    p for p in (Path(__file__).parent.parent / "examples").glob("*.*") if p.suffix != ".py"
+)
+_IMPORT = "from ortools.sat.python import cp_model"
+_COMMANDS = [f"{name} {{0}}" for name in ("solve", "values", "bounds", "explain", "info")]
+_COMMANDS += ["solve {0} --limit 100", "solve {0} --method elimination", "solve {0} --method paper"]
+_COMMANDS += ["verify {0} {1}", "convert {0} - --to xcsp3", "generate 9 9 9 0.5"]
 
 
 def starting() -> None:
-    def python(cache: str, *arguments: str) -> float:
-        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-        return timed(
-            partial(
-                subprocess.run,
-                [sys.executable, *arguments],
-                env=environment,
-                check=True,
-                capture_output=True,
-            )
-        )[0]
-
-    peer, first, warm = [], [], []
-    for _ in range(3):
+    def python(*arguments: str) -> float:
+        """With a cache of its own, which is empty."""
         with tempfile.TemporaryDirectory() as cache:
-            solve = partial(python, cache, "-m", "crc_fast", "solve", str(_HOUSE))
-            first.append(solve())
-            for _ in range(3):
-                warm.append(solve())
-                peer.append(python(cache, "-c", "from ortools.sat.python import cp_model"))
-    runs = {
-        "Importing CP-SAT's module": peer,
-        "`crc-csp solve`, warm cache": warm,
-        "`crc-csp solve`, first ever": first,
-    }
-    rows = (
-        [name, milliseconds(min(times)), ratio(min(times), min(peer))]
-        for name, times in runs.items()
-    )
-    table("A whole process", ["Process", "ms", "Ratio"], rows)
+            environment = os.environ | {"NUMBA_CACHE_DIR": cache, "CRC_ALWAYS_COMPILE": "0"}
+            line = [sys.executable, *arguments]
+            return timed(
+                partial(subprocess.run, line, env=environment, check=True, capture_output=True)
+            )[0]
 
-
-def _cnf(size: int) -> str:
-    rng = np.random.default_rng(0)
-    literals = rng.integers(1, size + 1, size=(size, 2)) * rng.choice([-1, 1], size=(size, 2))
-    return f"p cnf {size} {size}\n" + "".join(f"{p} {q} 0\n" for p, q in literals.tolist())
-
-
-def _json(size: int) -> str:
-    variables = ",".join(f'"x{k}": "0..999"' for k in range(size + 1))
-    constraints = ",".join(f'"x{k} - x{k + 1} <= {k % 7}"' for k in range(size))
-    return f'{{"variables": {{{variables}}}, "constraints": [{constraints}]}}'
-
-
-def _xml(size: int) -> str:
-    constraints = "".join(
-        f"<intension>le(sub(x[{k}],x[{k + 1}]),3)</intension>\n" for k in range(size)
-    )
-    variables = f'<variables><array id="x" size="[{size + 1}]">0..999</array></variables>'
-    return f"<instance>{variables}<constraints>{constraints}</constraints></instance>"
-
-
-def _csv(size: int) -> str:
-    return "from,to,min,max\n" + "".join(f"t{k},t{k + 1},1,{2 + k % 7}\n" for k in range(size))
-
-
-def _sch(size: int) -> str:
-    return f"{size - 2} 0 0 0\n" + "".join(f"{k} 1 1 {(k + 1) % size} [0]\n" for k in range(size))
-
-
-_FILES: dict[str, Callable[[int], str]] = {
-    "cnf": _cnf,
-    "json": _json,
-    "xml": _xml,
-    "csv": _csv,
-    "sch": _sch,
-}
-
-
-def reading() -> None:
     def rows(folder: Path) -> Iterator[list[str]]:
-        for extension, content in _FILES.items():
-            path, times = folder / f"problem.{extension}", []
-            for size in (10_000, 100_000):
-                path.write_text(content(size))
-                if len(crc.read(path).constraints) < size:
-                    raise AssertionError(f"constraints of the {extension} file were lost")
-                times.append(best_time(partial(crc.read, path), at_least=2))
-            peer = (
-                best_time(partial(CNF, from_file=str(path))) if extension == "cnf" else float("inf")
-            )
+        for command in _COMMANDS:
+            peer, ours = [], []
+            for example in _EXAMPLES:
+                answer = folder / "answer.json"
+                answer.write_text(
+                    json.dumps(crc.solve(read_document(str(example)).problem).solution)
+                )
+                words = [word.format(example, answer) for word in command.split()]
+                turns = [
+                    (python("-m", "crc_fast", *words), python("-c", _IMPORT)) for _ in range(3)
+                ]
+                ours.append(min(each for each, _ in turns))
+                peer += [each for _, each in turns]
+            shown = command.format("FILE", "ANSWER")
             yield [
-                f".{extension}",
-                milliseconds(times[1]),
-                ratio(times[1], times[0]),
-                ratio(peer, times[1]),
+                f"`{shown}`",
+                milliseconds(max(ours)),
+                milliseconds(min(peer)),
+                ratio(max(ours), min(peer)),
             ]
 
     with tempfile.TemporaryDirectory() as folder:
-        headings = ["Format", "ms", "÷ a tenth of the file", "python-sat ÷ ours"]
-        table("Reading 100,000 constraints", headings, rows(Path(folder)))
+        headings = ["Command", "Slowest example, ms", "Importing CP-SAT, ms", "Ratio"]
+        table("A whole process, with an empty cache", headings, rows(Path(folder)))

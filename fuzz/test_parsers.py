@@ -12,13 +12,20 @@ import crc_fast as crc
 from fuzz.strategies import near_misses, specs
 from tests.helpers import ROOT
 from tests.test_formats import SAMPLES, described, with_constraint
-from tests.test_xcsp3 import CONSTRAINTS, instance, meaning
+from tests.test_xcsp3 import ARRAY, AUXILIARIES, CONSTRAINTS, instance, meaning
 
 VERSION_1 = (ROOT / "tests" / "data" / "version_1.json").read_text(encoding="utf-8")
 SEEDS = [
     *SAMPLES.items(),
     ("json", VERSION_1),
     ("xml", instance("".join(constraints for constraints, _ in CONSTRAINTS))),
+    (
+        "xml",
+        instance(
+            "".join(constraints for constraints, _ in AUXILIARIES),
+            ARRAY + '<var id="aux">0..4</var>',
+        ),
+    ),
     ("csv", (ROOT / "examples" / "launch.csv").read_text(encoding="utf-8")),
 ]
 ODD = [
@@ -73,7 +80,16 @@ def test_a_damaged_file(extension, text, folder, data):
 @MANY
 @given(
     start=st.sampled_from(
-        [b"", b"\x1f\x8b", b"\xfd7zXZ\0", b"]\0\0", b"\xff\xfe", b"<?xml encoding='"]
+        [
+            b"",
+            b"\x1f\x8b",
+            b"\xfd7zXZ\0",
+            b"]\0\0",
+            b"BZh91AY&SY",
+            b"PK\x03\x04",
+            b"\xff\xfe",
+            b"<?xml encoding='",
+        ]
     ),
     rest=st.binary(),
 )
@@ -88,6 +104,10 @@ KEYS = [
     "any",
     "not",
     "implies",
+    "iff",
+    "xor",
+    "isin",
+    "values",
     "table",
     "allowed",
     "matrix",
@@ -132,6 +152,7 @@ WORDS = st.sampled_from(
         "and",
         ".implies",
         "Fraction",
+        *["//", "%", "^", "[", "]", "in", "max", "range", ".isin", "Domain.from_intervals"],
     ]
 )
 JSON = st.recursive(

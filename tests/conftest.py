@@ -1,6 +1,8 @@
 """A test is written once and runs on every back end."""
 
+import io
 import os
+import sys
 from functools import partial
 from pathlib import Path
 
@@ -8,6 +10,7 @@ import pytest
 
 import crc_fast
 import crc_ref
+from crc_fast.command import main
 
 METHODS = ["auto", "propagation", "elimination", "paper"]
 
@@ -38,3 +41,12 @@ def corpus():
     if not os.environ.get("CRC_CORPUS"):
         pytest.skip("CRC_CORPUS does not name a folder of public instances")
     return Path(os.environ["CRC_CORPUS"])
+
+
+@pytest.fixture
+def command(capsys, monkeypatch):
+    def run(*arguments, given=""):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(given.encode())))
+        return main(list(map(str, arguments))), *capsys.readouterr()
+
+    return run

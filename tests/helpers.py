@@ -1,11 +1,13 @@
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
 
 import crc_ref
+from crc_fast.formats import read_document
 from crc_fast.lowering import lower
 from crc_fast.runtime import Watch
 from crc_fast.runtime.jit import CHECKED, INTERPRETED
@@ -22,6 +24,14 @@ def problem_with(names, domain):
 
 def all_solutions(crc, problem):
     return sorted(tuple(solution.values()) for solution in crc.solutions(problem))
+
+
+def document_in(text, extension):
+    """As read from a file that holds `text`."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"a.{extension}")
+        path.write_text(text, encoding="utf-8")
+        return read_document(str(path))
 
 
 def python(*arguments, environment=None, **options):

@@ -1,4 +1,3 @@
-import io
 import json
 import os
 import pty
@@ -16,15 +15,6 @@ HOUSE, LAUNCH, PROJECT = (
 )
 NOT_CRC = '{"variables": {"x": "0..2", "y": "0..2"}, "constraints": ["x != y"]}'
 CNF = "p cnf 3 2\n1 -2 0\n2 0\n"
-
-
-@pytest.fixture
-def command(capsys, monkeypatch):
-    def run(*arguments, given=""):
-        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(given.encode())))
-        return main(list(map(str, arguments))), *capsys.readouterr()
-
-    return run
 
 
 @pytest.mark.parametrize("method", ["auto", "propagation", "elimination", "paper"])
@@ -143,6 +133,7 @@ def test_plot_writes_a_picture(command, arguments, given, tmp_path):
             "save explain --json",
         ),
         (["verify", HOUSE, "-"], '{"solution": {}, "solutions": 3}', 2, "-: "),
+        (["solve", "-", "--time-limit", 0], "p cnf 1 1\n1 0", 3, "time limit of 0"),
         (["generate", 3, 3, 9, 0.5], "", 2, "e must be"),
         (["plot", HOUSE, "--constraint", "none", "-o", "a.png"], "", 2, "no constraint named"),
         (["solve", HOUSE, "--time-limit", 0], "", 3, "time limit"),
@@ -176,9 +167,11 @@ def test_help_imports_no_numba():
 
 
 @compiled_only
-def test_only_the_first_run_says_that_it_is_compiling(tmp_path):
+def test_only_the_first_large_run_says_that_it_is_compiling(tmp_path):
+    (tmp_path / "a.cnf").write_text("p cnf 30000 1\n1 0\n")
+    environment = {"NUMBA_CACHE_DIR": str(tmp_path), "CRC_ALWAYS_COMPILE": "0"}
     runs = [
-        python("-m", "crc_fast", "solve", HOUSE, environment={"NUMBA_CACHE_DIR": str(tmp_path)})
+        python("-m", "crc_fast", "solve", tmp_path / "a.cnf", environment=environment)
         for _ in range(2)
     ]
     assert [(run.returncode, run.stderr.count("compiling")) for run in runs] == [(0, 1), (0, 0)]

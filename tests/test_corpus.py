@@ -4,7 +4,9 @@ import json
 import math
 from unittest.mock import patch
 
+import networkx as nx
 import numpy as np
+import psplib
 import pytest
 
 import crc_fast as crc
@@ -150,3 +152,15 @@ def test_xcsp3_files_that_are_not_crc_have_their_published_answers_under_cp_sat(
         assert (
             cp_sat_solution(crc.read(corpus / "xcsp3" / f"{name}.xml")) is not None
         ) == satisfiable
+
+
+def test_psplib_files(corpus, capsys):
+    path = corpus / "psplib" / "j301_1.sm"
+    critical_path = int(path.read_text().partition("MPM-Time")[2].split()[5])
+    assert command(capsys, path)[1]["start_32"] == critical_path
+    assert command(capsys, path, "--horizon", critical_path - 1) == (1, None)
+    path = corpus / "psplib" / "RG300_1.rcp"
+    jobs, graph = psplib.parse(path, "patterson").activities, nx.DiGraph()
+    for k, job in enumerate(jobs):
+        graph.add_weighted_edges_from((k, after, job.modes[0].duration) for after in job.successors)
+    assert command(capsys, path)[1]["start_302"] == nx.dag_longest_path_length(graph)

@@ -52,6 +52,7 @@ def test_tall_tables_are_loaded_one_block_after_another(monkeypatch):
 
     def record(network, turn, *_):
         owners.extend(min(turn[s >> 1], turn[t >> 1]) for _, s, t, *_ in network.links.tolist())
+        return len(network.links)
 
     monkeypatch.setattr(loading, "_load", record)
     loading.loaded_tables(analysis, Watch())

@@ -1,19 +1,22 @@
 """JSON, DIMACS, CSV and ProGen/max, and what all formats share."""
 
+import bz2
 import codecs
 import datetime
 import gzip
+import io
 import json
 import lzma
 import math
 import warnings
+import zipfile
 from decimal import Decimal
 from fractions import Fraction
 
 import pytest
 
 import crc_fast as crc
-from crc_fast.formats import storage
+from crc_fast.formats import source, storage
 from crc_fast.formats.files import read_document, write_document
 from tests.helpers import ROOT, all_solutions, problem_with
 
@@ -26,6 +29,8 @@ SAMPLES = {
     "csv": "from,to,min,max\nfrüh,b,3,4\nb,c,,-1\n",
     "cnf": "c früh\np cnf 3 2\n1 -2 0\n2 0\n",
     "sch": (ROOT / "examples" / "small_project.sch").read_text(encoding="utf-8"),
+    "sm": (ROOT / "tests" / "data" / "five_jobs.sm").read_text(encoding="utf-8"),
+    "rcp": "5 1\n4\n0 0 2 2 3\n3 1 1 4\n2 1 1 4\n4 2 1\n 5\n0 0 0\n",
 }
 SAVED_AS = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
@@ -39,6 +44,7 @@ SAVED_AS = {
     "blank lines": lambda text: ("\n" + text.replace("\n", "\n\n")).encode(),
     "no final newline": lambda text: text.rstrip().encode(),
     "gzip": lambda text: gzip.compress(text.encode()),
+    "bzip2": lambda text: bz2.compress(text.encode()),
     "xz": lambda text: lzma.compress(text.encode()),
     "lzma": lambda text: lzma.compress(text.encode(), lzma.FORMAT_ALONE),
 }
@@ -104,7 +110,7 @@ def test_the_default_horizon_loses_no_feasible_problem(read):
 def test_names_that_look_alike_are_pointed_out(slip, tmp_path):
     (tmp_path / "a.csv").write_text(f"from,to,min,max\ndig,pour,1,\n{slip},frame,1,\n", "utf-8")
     with pytest.warns(UserWarning, match="look alike"):
-        assert len(crc.read(tmp_path / "a.csv").variables) == 4
+        assert len(crc.read(tmp_path / "a.csv", horizon=9).variables) == 4
 
 
 def test_headers_in_other_letter_case(read):
@@ -117,8 +123,8 @@ def test_a_guessed_code_page_is_said_and_can_be_named(tmp_path):
     path = tmp_path / "a.csv"
     path.write_bytes("from,to,min,max\nцех,b,1,2\n".encode("cp1251"))
     with pytest.warns(UserWarning, match="Windows-1252"):
-        crc.read(path)
-    assert crc.read(path, encoding="cp1251").variables[0].name == "цех"
+        crc.read(path, horizon=9)
+    assert crc.read(path, horizon=9, encoding="cp1251").variables[0].name == "цех"
 
 
 @pytest.mark.parametrize(
@@ -129,6 +135,10 @@ def test_a_guessed_code_page_is_said_and_can_be_named(tmp_path):
         ("p cnf 1 2\n1 0\n0\n", []),
         ("p cnf 0 1\n0\n", []),
         ("p cnf 0 0\n", [()]),
+        ("p cnf 2 2\n1 2 2 0\n-2 -2 -2 0\n", [(1, 0)]),
+        ("p cnf 2 2\n1 2 0 c note 3 0\n-1 0 c\n", [(0, 1)]),
+        (b"c \x81\xff\np cnf 1 1\n1 0\n", [(1,)]),
+        ("p cnf 2 2\n1 2 -1 0\n-2 0\n", [(0, 0), (1, 0)]),
     ],
 )
 def test_dimacs(text, solutions, read):
@@ -139,6 +149,13 @@ def with_constraint(constraint):
     return json.dumps(
         {"variables": {"x": "0..3", "y": "0..3", "z": [1, 2]}, "constraints": [constraint]}
     )
+
+
+def workbook(member):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.writestr(zipfile.ZipInfo(member), "from,to,min,max")
+    return packed.getvalue()
 
 
 BAD = [
@@ -165,7 +182,11 @@ BAD = [
     ("cnf", "p cnf 2 1\n1 3 0\n", "line 2: literal 3 is past"),
     ("cnf", "p cnf 20 1\n1_0 0\n", "line 2: '1_0' is not a literal"),
     ("cnf", "p cnf 2 3\n1 2 0\n", "promises 3 clauses, but there are 1"),
-    ("csv", "from,to,mni,max\n", "headings from, to, min and max"),
+    ("csv", "from,to,mni,max\n", "heading min is missing; is 'mni'"),
+    ("csv", "start,to,min\n", "line 1: the heading from is missing"),
+    ("csv", "from,to,lag\n", "the heading min or max is missing"),
+    ("csv", "a,b,1,2\n", "headings from, to, min and max"),
+    *(("csv", f"from,to,min,max\na,b,{cell},\n", "line 2: min is") for cell in ("10²", "①", "1½")),
     ("csv", "from,to,min,max,min\n", "each heading must be there once"),
     ("csv", "from,to,min,max\na,b,soon,\n", "line 2: min is 'soon'"),
     ("csv", "from,to,min,max\na,b,inf,\n", "line 2: min is 'inf'"),
@@ -177,7 +198,28 @@ BAD = [
     ("sch", SAMPLES["sch"].replace("[5]", ""), "line 4: expected 1 successors"),
     ("sch", SAMPLES["sch"].replace("2\t1\t1\t4", "2\t2\t1\t4"), "2 modes"),
     ("sch", SAMPLES["sch"].replace("2\t1\t1\t4", "2\t1\t1\t9"), "not one of the activities"),
-    ("sch", SAMPLES["sch"][:40], "8 activities are promised"),
+    ("sch", "".join(SAMPLES["sch"].splitlines(True)[:3]), "8 activities are promised"),
+    ("sch", SAMPLES["sch"].replace("0\t0\n", "0\t0\t9\t9\n", 1), "perhaps a deadline"),
+    ("cnf", "p cnf 2 2\n1 2\n-1 2\n", "closing zeros are missing"),
+    ("cnf", "p cnf 4 2\n1 2\n3 4\n", "line 2: .*closing zeros are missing"),
+    ("cnf", "p cnf 2 1\n1 0 2 0\n", "promises 1 clauses, but there are more"),
+    (
+        "sm",
+        SAMPLES["sm"].replace("2    1    1    4", "2    1    2    4"),
+        "job 2 with 2 successors",
+    ),
+    ("sm", SAMPLES["sm"].replace("2    1    1    4", "2    1    1    9"), "not one of the jobs"),
+    ("sm", SAMPLES["sm"].replace("sink ):  5", "sink ):  6"), "6 jobs are promised"),
+    ("sm", SAMPLES["sm"].replace("  3    1    2    1\n", ""), "ends before its last job"),
+    ("sm", SAMPLES["sm"][:-200], "not found"),
+    ("sm", "hello", "PRECEDENCE RELATIONS"),
+    ("rcp", SAMPLES["rcp"][:-4], "ends before its last job"),
+    ("rcp", SAMPLES["rcp"] + "3 1 0\n", "take 23 numbers and not 26"),
+    ("rcp", "3 one\n", "only whole numbers, not 'one'"),
+    ("xlsx", workbook("xl/workbook.xml"), "a workbook.*save the sheet as CSV"),
+    ("csv", workbook("[Content_Types].xml"), "a workbook"),
+    ("xls", b"\xd0\xcf\x11\xe0\xa1\xb1", "a workbook"),
+    ("zip", workbook("lags.csv"), "zip archive"),
     ("txt", "hello", "neither its name nor its content"),
     ("txt", b"PK\x03\x04\0\0", "not a text file"),
     ("txt", b"\n\x81\xff", "line 2: the text is not UTF-8"),
@@ -185,7 +227,7 @@ BAD = [
 ]
 
 
-@pytest.mark.parametrize(("extension", "content", "cause"), BAD)
+@pytest.mark.parametrize(("extension", "content", "cause"), BAD, ids=range(len(BAD)))
 def test_a_bad_file_is_told_by_name_place_and_cause(extension, content, cause, read):
     with pytest.raises(crc.FormatError, match=rf"bad\.{extension}: .*{cause}"):
         read(f"bad.{extension}", content)
@@ -205,7 +247,7 @@ def test_a_bad_file_is_told_by_name_place_and_cause(extension, content, cause, r
     ids=range(7),
 )
 def test_what_is_past_a_limit_is_refused(name, content, read, monkeypatch):
-    monkeypatch.setattr(storage, "MAX_BYTES", 2_000_000)
+    monkeypatch.setattr(source, "MAX_BYTES", 2_000_000)
     with pytest.raises(crc.LimitError, match=name):
         read(name, content)
 

@@ -1,8 +1,13 @@
 """When kernels are compiled, and where they are kept."""
 
+import os
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 
-from crc_fast.runtime import compiler
+import pytest
+
+import crc_fast
+from crc_fast.runtime import compiler, jit
 from tests.helpers import ROOT, compiled_only, python
 
 COMPILING = """
@@ -62,3 +67,99 @@ def test_editing_a_helper_renews_the_cache_of_kernels_in_other_files(monkeypatch
         )
         assert checksum() != before
     assert checksum() == before
+
+
+# One small kernel, so that each run below is quick.
+ONE_KERNEL = """
+import numpy as np
+from numba.core.event import install_recorder
+from crc_fast.network import LINK
+from crc_fast.propagation.graph import _survey
+with install_recorder("numba:compile") as solving:
+    print(_survey(np.zeros(3, LINK)), bool(solving.buffer))
+"""
+ANSWER = "(True, True, True)"
+
+
+def one_kernel(folder, before=""):
+    return python("-c", before + ONE_KERNEL, environment={"NUMBA_CACHE_DIR": str(folder)}).stdout
+
+
+@compiled_only
+@pytest.mark.parametrize(
+    ("pattern", "damage"),
+    [
+        ("*.nbi", lambda data: b""),
+        ("*.nbc", lambda data: b""),
+        ("*.nbc", lambda data: data[:999] + bytes(200) + data[1199:]),
+        ("*.sum", lambda data: b"\xff"),
+    ],
+)
+def test_a_damaged_cache_is_compiled_again_once(pattern, damage, tmp_path):
+    assert one_kernel(tmp_path) == f"{ANSWER} True\n"
+    (path,) = tmp_path.rglob(pattern)
+    path.write_bytes(damage(path.read_bytes()))
+    assert [one_kernel(tmp_path) for _ in range(2)] == [f"{ANSWER} True\n", f"{ANSWER} False\n"]
+
+
+@compiled_only
+def test_a_full_disk_costs_no_answer(tmp_path):
+    no_room = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500))"
+    assert one_kernel(tmp_path, no_room) == f"{ANSWER} True\n"
+    assert not list(tmp_path.rglob("*.nbc"))
+    assert one_kernel(tmp_path) == f"{ANSWER} True\n"
+
+
+@compiled_only
+def test_processes_may_fill_one_cache_at_once(tmp_path):
+    with ThreadPoolExecutor(4) as pool:
+        assert all(out.startswith(ANSWER) for out in pool.map(one_kernel, [tmp_path] * 4))
+    assert one_kernel(tmp_path).startswith(ANSWER)
+
+
+@compiled_only
+def test_we_are_still_right_if_numba_drops_its_private_option(tmp_path):
+    dropped = "from numba.core.cpu import CPUTargetOptions as O; delattr(O.__mro__[1], '_nrt')\n"
+    shown = "from crc_fast.runtime.compiler import _OPTIONS; print(list(_OPTIONS))"
+    run = python(
+        "-c",
+        dropped + COMPILING.replace('assert "numba" not in sys.modules', "") + shown,
+        environment={"NUMBA_CACHE_DIR": str(tmp_path)},
+    )
+    assert run.stdout == "False True\n['error_model']\n", run
+
+
+SMALL_WORK = """
+import contextlib, io, sys
+from crc_fast.command import main
+from crc_fast.runtime import jit
+jit.WORTH_LOADING = 1e9  # so that a slow machine decides as a quick one does
+for example in ("house.json", "launch.csv", "small_project.sch"):
+    for command in "solve, solve --limit 9, solve --method paper, values, explain, info".split(","):
+        with contextlib.redirect_stdout(io.StringIO()):
+            assert main([*command.split(), "examples/" + example]) == 0
+print("numba" in sys.modules)
+jit.WORTH_LOADING = 0.01
+import crc_fast as crc
+for solves in range(10**5):
+    if "numba" not in sys.modules:
+        assert crc.solve(crc.random_problem(4, 4, 4, 0.5, planted=True))
+print("numba" in sys.modules)
+"""
+
+
+@compiled_only
+def test_small_work_never_loads_numba_until_there_is_much_of_it():
+    run = python("-c", SMALL_WORK, environment={"CRC_ALWAYS_COMPILE": "0"}, cwd=ROOT)
+    assert run.stdout == "False\nTrue\n", run
+
+
+@compiled_only
+@pytest.mark.parametrize("method", ["propagation", "elimination", "paper"])
+def test_the_tests_and_fuzzers_run_the_compiled_kernels_on_small_problems(method):
+    assert jit.ALWAYS_COMPILE and os.environ["CRC_ALWAYS_COMPILE"] == "1"
+    jit._latest.clear()
+    as_python = dict(jit._spent)
+    assert crc_fast.solve(crc_fast.random_problem(3, 3, 3, 0.6, planted=True), method).satisfiable
+    assert len(jit._latest) >= 3 and all(each.nopython_signatures for each in jit._latest.values())
+    assert not any(seconds - as_python.get(kernel, 0) for kernel, seconds in jit._spent.items())

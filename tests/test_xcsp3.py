@@ -1,14 +1,19 @@
 import pickle
+import re
 from itertools import product
+from pathlib import Path
 
 import pytest
 
 import crc_fast as crc
 from crc_fast.formats.files import read_document, write_document
-from crc_fast.formats.xcsp3 import reader as xcsp3_reader
-from tests.helpers import problem_with
+from tests.helpers import all_solutions, document_in, problem_with
 
 ARRAY = '<array id="x" size="[3]"> -2..2 </array>'
+
+
+def parse(text):
+    return document_in(text, "xml")
 
 
 def instance(constraints, variables=ARRAY, more=""):
@@ -35,8 +40,63 @@ def extension(scope, tuples, kind="supports"):
     return f"<extension><list>{scope}</list><{kind}>{tuples}</{kind}></extension>"
 
 
+def aggregate(tag, items, condition, more=""):
+    return f"<{tag}><list>{items}</list>{more}<condition>{condition}</condition></{tag}>"
+
+
+PRICES = "<list> 2 -1 2 </list><index> x[0] </index>"
 LESS = "<intension> lt(%0,%1) </intension>"
 CONSTRAINTS = [
+    (
+        aggregate("sum", "x[0..1]", "(le,1)", "<coeffs>2 -3</coeffs>"),
+        lambda a, b, c: 2 * a - 3 * b <= 1,
+    ),
+    (aggregate("sum", "x[0] x[0]", "(gt,x[2])", "<coeffs>2x2</coeffs>"), lambda a, b, c: 4 * a > c),
+    (aggregate("sum", "x[1] x[2]", "(in,-1..2)"), lambda a, b, c: -1 <= b + c <= 2),
+    (aggregate("sum", "x[1] x[2]", "(notin,{0, 3})"), lambda a, b, c: b + c not in (0, 3)),
+    (aggregate("sum", "gt(x[0],0) gt(x[1],1)", "(ge,1)"), lambda a, b, c: a > 0 or b > 1),
+    (aggregate("maximum", "x[]", "(le,1)"), lambda a, b, c: max(a, b, c) <= 1),
+    (aggregate("minimum", "x[0] add(x[1],1)", "(eq,0)"), lambda a, b, c: min(a, b + 1) == 0),
+    (
+        aggregate("count", "x[0..1]", "(eq,1)", "<values>1 2</values>"),
+        lambda a, b, c: (a > 0) != (b > 0),
+    ),
+    (aggregate("nValues", "x[0..1]", "(eq,1)"), lambda a, b, c: a == b),
+    ("<clause> x[0] not(x[1]) </clause>", lambda a, b, c: a != 0 or b == 0),
+    (
+        f"<element>{PRICES}<value> x[1] </value></element>",
+        lambda a, b, c: (a, b) in [(0, 2), (1, -1), (2, 2)],
+    ),
+    (f"<element>{PRICES}<condition>(ge,0)</condition></element>", lambda a, b, c: a in (0, 2)),
+    (
+        f"<element>{PRICES}<condition>(lt,x[2])</condition></element>",
+        lambda a, b, c: a == 1 and c > -1,
+    ),
+    (
+        '<element><list startIndex="1">5 6</list><index>x[0]</index><value>6</value></element>',
+        lambda a, b, c: a == 2,
+    ),
+    ("<element><list>x[0..1]</list><value>2</value></element>", lambda a, b, c: 2 in (a, b)),
+    (
+        "<element><matrix>(1,2)(3,2)</matrix><index>x[0] x[1]</index><value>2</value></element>",
+        lambda a, b, c: a in (0, 1) and b == 1,
+    ),
+    (
+        "<noOverlap><origins>x[0..1]</origins><lengths>1 3</lengths></noOverlap>",
+        lambda a, b, c: a + 1 <= b or b + 3 <= a,
+    ),
+    (
+        "<allDifferent><list>x[0..1]</list><except>0</except></allDifferent>",
+        lambda a, b, c: a != b or a == 0,
+    ),
+    (function("and(lt(A,B),lt(B,x[2]))"), lambda a, b, c: a < b < c),
+    (function("if(gt(A,0),gt(B,0),lt(B,-1))"), lambda a, b, c: b > 0 if a > 0 else b < -1),
+    (function("ge(pow(A,B),1)"), lambda a, b, c: (a != 0 or b >= 0) and int(a**b) >= 1),
+    (
+        extension("x[0..1]", "(*,1)(2,*)(0,0)", "conflicts"),
+        lambda a, b, c: not (b == 1 or a == 2 or a == b == 0),
+    ),
+    (extension("x[0..1]", "(*,*)"), lambda a, b, c: True),
     (function("le( add(A, mul(2,B), 1), neg(sub(B,1)) )"), lambda a, b, c: a + 2 * b + 1 <= 1 - b),
     (function("eq(div(A,2),mod(B,2))"), lambda a, b, c: int(a / 2) == b - 2 * int(b / 2)),
     (function("or(eq(div(2,A),B),eq(A,0))"), lambda a, b, c: a == 0 or int(2 / a) == b),
@@ -97,7 +157,7 @@ CONSTRAINTS = [
 
 @pytest.mark.parametrize(("constraints", "expected"), CONSTRAINTS)
 def test_each_constraint_means_what_it_should(constraints, expected):
-    problem = pickle.loads(pickle.dumps(xcsp3_reader.parse(instance(constraints)).problem))
+    problem = pickle.loads(pickle.dumps(parse(instance(constraints)).problem))
     assert meaning(problem) == [v for v in product(range(-2, 3), repeat=3) if expected(*v)]
 
 
@@ -112,7 +172,7 @@ def test_declarations():
         </array>
     """
     constraints = "<allEqual>g[][0]</allEqual>" + function("and(ne(c,d),eq(c,green))")
-    problem = xcsp3_reader.parse(instance(constraints, variables)).problem
+    problem = parse(instance(constraints, variables)).problem
     assert crc.feasible_values(problem) == {
         "c": ["green"], "d": ["red"], "g[0][0]": [1, 3, 4], "g[0][1]": [1, 3, 4], "g[1][1]": [7],
         "h[0]": [6], "h[1]": [5],
@@ -122,15 +182,19 @@ def test_declarations():
 def test_linear_intensions_stay_in_closed_form():
     variables = '<array id="x" size="[2]"> 0..1000000000 </array>'
     constraints = function("le(dist(A,add(B,7)),2)") + function("or(le(A,5),ge(mul(2,B),add(5,4)))")
-    assert crc.bounds(xcsp3_reader.parse(instance(constraints, variables)).problem)["x[0]"][0] == 5
+    assert crc.bounds(parse(instance(constraints, variables)).problem)["x[0]"][0] == 5
 
 
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (instance("<sum><list>x[]</list></sum>"), "<sum> is not supported"),
+        (instance("<circuit>x[]</circuit>"), "<circuit> is not supported"),
+        (instance(aggregate("sum", "x[]", "(le,1)")), "more than two"),
+        (instance(aggregate("sum", "x[0]", "le 1")), "a condition such as"),
+        (instance(aggregate("sum", "x[0]", "(le,1..2)")), "a range goes with in"),
+        (instance(function("eq(at(A,0,1),1)")), "operator 'at'"),
         (
-            instance("<allDifferent><list>x[]</list><except>0</except></allDifferent>"),
+            instance("<allEqual><list>x[]</list><except>0</except></allEqual>"),
             "<except> in",
         ),
         (instance("<allDifferent><list>x[]</list><list>x[]</list></allDifferent>"), "exactly one"),
@@ -150,14 +214,6 @@ def test_linear_intensions_stay_in_closed_form():
         (instance("", '<var id="r">0..+infinity</var>'), "infinity"),
         (instance("", ARRAY + ARRAY), "not a new identifier"),
         (instance(function("lt(c,1)"), '<var id="c" type="symbolic">a b</var>'), "c is symbolic"),
-        (
-            instance("", more='<objectives><minimize type="sum">x[]</minimize></objectives>'),
-            "of sum",
-        ),
-        (
-            instance("", more="<objectives><maximize>add(x[0],1)</maximize></objectives>"),
-            "<maximize>",
-        ),
         (instance("").replace('"CSP"', '"WCSP"'), "type 'WCSP'"),
         (instance("").replace("instance", "Instance"), "in that case"),
         ("\n<instance>\n<variables></instance>", "line 3: not valid XML"),
@@ -175,7 +231,9 @@ def test_anything_else_is_refused_by_name(text, cause, tmp_path):
     [
         instance("", '<array id="x" size="[99999][99999]">0</array>'),
         instance("<allDifferent>x[]</allDifferent>", '<array id="x" size="[5000]">0</array>'),
-        instance(extension("x[]", "(*,*)"), '<array id="x" size="[2]">0..999999</array>'),
+        instance(
+            "<group><intension>" + "<a>" * 200_000 + "</a>" * 200_000 + "</intension></group>"
+        ),
         instance("<instantiation><list>x[]</list><values>1x99999999999</values></instantiation>"),
         instance(f'<slide circular="true"><list collect="9999999999">x[]</list>{LESS}</slide>'),
         instance(function("not(" * 500 + "A" + ")" * 500)),
@@ -186,7 +244,7 @@ def test_anything_else_is_refused_by_name(text, cause, tmp_path):
 )
 def test_expansion_and_nesting_are_limited(text):
     with pytest.raises(crc.LimitError):
-        xcsp3_reader.parse(text)
+        parse(text)
 
 
 def test_writing_keeps_the_meaning_and_the_objective(tmp_path):
@@ -210,3 +268,75 @@ def test_writing_keeps_the_meaning_and_the_objective(tmp_path):
 def _written(problem, folder):
     crc.write(problem, folder / "a.xml")
     return str(folder / "a.xml")
+
+
+def test_a_negative_exponent_rounds_towards_zero():
+    variables = '<var id="x"> 1..2 </var><var id="y"> -2..2 </var>'
+    assert len(meaning(parse(instance(function("ge(pow(x,y),1)"), variables)).problem)) == 8
+
+
+AUXILIARIES = [
+    (extension("aux", "1..3") + function("eq(sub(B,A),aux)"), lambda a, b: 1 <= b - a <= 3),
+    (
+        function("eq(aux,dist(A,B))") + extension("aux", "2 3 4", "conflicts"),
+        lambda a, b: abs(a - b) <= 1,
+    ),
+    (function("eq(add(A,B),aux)"), lambda a, b: a + b >= -1),
+    (
+        function("le(add(aux,1),B)") + f"<element>{PRICES}<value>aux</value></element>",
+        lambda a, b: a == 1 and b >= 0,
+    ),
+    (
+        function("eq(sub(B,A),aux)") + extension("aux x[0]", "(1,0)(*,1)"),
+        lambda a, b: (a, b) == (0, 1) or (a == 1 and b >= 0),
+    ),
+]
+
+
+@pytest.mark.parametrize(("constraints", "expected"), AUXILIARIES)
+def test_an_auxiliary_variable_gives_way_to_its_definition(constraints, expected):
+    variables = '<array id="x" size="[2]"> -2..2 </array><var id="aux"> -1..4 </var>'
+    document = parse(instance(constraints, variables))
+    assert all_solutions(crc, document.problem) == [
+        v for v in product(range(-2, 3), repeat=2) if expected(*v)
+    ]
+    assert "such as aux, are replaced" in document.notes[0]
+
+
+def test_an_auxiliary_variable_stays_where_it_can():
+    variables = ARRAY + '<array id="aux_gb" size="[3]"> -9..9 </array>'
+    equations = "eq(add(A,1),aux_gb[0])", "eq(sub(aux_gb[2],1),aux_gb[1])", "eq(sub(A,B),aux_gb[2])"
+    problem = parse(instance("".join(map(function, equations)), variables)).problem
+    assert [x.name for x in problem.variables] == ["x[0]", "x[1]", "x[2]", "aux_gb[0]"]
+
+
+def test_a_star_is_never_spelled_out():
+    variables = '<var id="x"> 0..1 </var><var id="y"> 0..5000000000 </var>'
+    solver = crc.Solver(
+        problem := parse(instance(extension("x y", "(0,0)(1,*)"), variables)).problem
+    )
+    x, y = problem.variables
+    assert (solver.bounds(x == 0)[y], solver.bounds(x == 1)[y]) == ((0, 0), (0, 5 * 10**9))
+
+
+def test_what_is_written_keeps_to_the_rules_of_other_tools(tmp_path):
+    p, *variables = problem_with(["D", "E", "add", "others", "red"], range(2))
+    colour = p.add_variable("colour", ["red", "green"])
+    p.add_linear(0, 0, 0, 0, [0, -1])
+    p.add((variables[0] - variables[0] <= 0) & (variables[1] <= 0))
+    p.add(crc.table(colour, variables[0], []) | (colour == "red"))
+    text = Path(_written(p, tmp_path)).read_text()
+    assert re.findall(r'id="(\w+)"', text) == ["D", "E_1", "add_2", "others_3", "red_4", "colour"]
+    assert re.findall(r"<intension>(.*)<", text) == ["ge(D,0)", "lt(D,0)", "le(E_1,0)"]
+    with pytest.warns(UserWarning, match="past 32 bits"):
+        _written(problem_with("x", range(2**31 + 1))[0], tmp_path)
+
+
+def test_a_proof_that_quotes_a_constraint_as_it_was_once_spelled_still_checks():
+    problem = parse(instance(function("in(A,set(7,8))") + function("le(A,9)"))).problem
+    proof = crc.explain(problem)
+    proof["steps"][0]["text"] = "((x[0] == 7) | (x[0] == 8)) cannot hold"
+    crc.check_proof(problem, proof)
+    proof["steps"][0]["text"] += " ever"
+    with pytest.raises(crc.CheckError, match="text does not match"):
+        crc.check_proof(problem, proof)

@@ -12,10 +12,11 @@ from contextlib import suppress
 from typing import NoReturn
 
 from crc_ref.model import CheckError, LimitError, TimeLimitError
+from crc_ref.model.values import escaped
 
 SUCCESS, NO, BAD_INPUT, LIMIT = range(4)
 _INTERNAL_ERROR, _INTERRUPTED, _PIPE_CLOSED = 70, 130, 141
-_READ = ["json", "xcsp3", "dimacs", "sch", "csv"]
+_READ = ["json", "xcsp3", "dimacs", "sch", "sm", "rcp", "csv"]
 
 
 def run() -> NoReturn:
@@ -36,7 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         from crc_fast.command import commands  # noqa: PLC0415 - --help stays quick
 
-        succeeded = getattr(commands, options.command)(options)
+        succeeded = commands.carry_out(options)
         sys.stdout.flush()
     except BrokenPipeError:
         return _PIPE_CLOSED
@@ -56,7 +57,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _fail(message: object, status: int) -> int:
-    print(f"crc-csp: {message}", file=sys.stderr)
+    print(f"crc-csp: {escaped(message)}", file=sys.stderr)
     return status
 
 
@@ -80,13 +81,13 @@ def _parser() -> argparse.ArgumentParser:
     ) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if reads:
-            sub.add_argument("file", help="JSON, XCSP3, DIMACS, .sch or CSV; - is standard input")
+            sub.add_argument("file", help="JSON, XCSP3, DIMACS, CSV, .sch, .sm or .rcp; - is stdin")
             sub.add_argument("--format", choices=_READ, help="default: by extension or content")
             sub.add_argument("--encoding", help="default: as marked, else UTF-8 or Windows-1252")
-            sub.add_argument("--horizon", type=int, help="for .sch and CSV: the latest time")
+            sub.add_argument("--horizon", type=int, help="for schedules and CSV: the latest time")
         if answers:
             sub.add_argument("--json", action="store_true", help="print one JSON object")
-            sub.add_argument("--time-limit", type=float, metavar="SECONDS")
+            sub.add_argument("--time-limit", type=float, metavar="SECONDS", help="reading included")
         return sub
 
     solve = command("solve", "print a solution, or the constraints that conflict", answers=True)

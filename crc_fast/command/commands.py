@@ -10,26 +10,39 @@ from dataclasses import asdict
 from itertools import chain, islice
 
 import crc_fast as crc
-from crc_fast.command.terminal import note, print_table, value_list, working
+from crc_fast.command.terminal import note, print_table, shown, value_list, working
 from crc_fast.formats import (
     Document,
+    Source,
     decode,
     dimacs,
     encode,
-    loads,
+    load,
     located,
     read_document,
-    read_text,
     unparse_runs,
     write_document,
 )
+from crc_fast.questions import describe
+from crc_fast.runtime import limited_to
 from crc_ref.model import Problem, Variable
+from crc_ref.model.errors import warnings_as_notes
 from crc_ref.model.problem import store_of
 from crc_ref.model.values import Solution, Value
 
 
+def carry_out(options: Namespace) -> bool:
+    with limited_to(getattr(options, "time_limit", None)), warnings_as_notes() as doubts:
+        succeeded: bool = globals()[options.command](options)
+    for doubt in doubts:
+        note(doubt)
+    return succeeded
+
+
 def solve(options: Namespace) -> bool:
-    document = _read(options)
+    document = _read(
+        options, horizon_matters=bool(options.all or options.limit or options.maximize)
+    )
     problem, wanted = document.problem, options.minimize or options.maximize
     if options.json and options.dimacs:
         raise ValueError("give --json or --dimacs, not both")
@@ -38,16 +51,17 @@ def solve(options: Namespace) -> bool:
             raise ValueError(
                 "--all and --limit do not go with --minimize, --maximize, --method or --dimacs"
             )
-        if document.goal:
+        if document.goal or document.unmet_goal:
             note("all solutions are listed, whatever the file's objective")
         return _solve_all(problem, options)
+    if document.unmet_goal and not wanted:
+        raise ValueError(f"{document.unmet_goal}. Give --minimize, or --limit 1 for any solution")
     goal = _variables(problem, wanted) if wanted else document.goal
     highest = bool(options.maximize) if wanted else document.maximize
     with working():
         result = crc.solve(
             problem,
             options.method,
-            time_limit=options.time_limit,
             minimize=None if highest else goal,
             maximize=goal if highest else None,
         )
@@ -65,7 +79,7 @@ def solve(options: Namespace) -> bool:
 
 def _solve_all(problem: Problem, options: Namespace) -> bool:
     with working():
-        found = islice(crc.solutions(problem, time_limit=options.time_limit), options.limit)
+        found = islice(crc.solutions(problem), options.limit)
         first = next(found, None)
     if first is None:
         return _no_solution(problem, options, solutions=[])
@@ -74,12 +88,12 @@ def _solve_all(problem: Problem, options: Namespace) -> bool:
         return True
     # Each line is printed as it is found, so the columns are sized from the domains.
     widths = [
-        max(len(str(text)) for text in (x.name, x.domain[0], x.domain[-1], *x.domain.labels))
+        max(len(shown(text)) for text in (x.name, x.domain[0], x.domain[-1], *x.domain.labels))
         for x in problem.variables
     ]
     print("satisfiable\n")
     for row in chain([list(first)], (list(each.values()) for each in chain([first], found))):
-        print("  ".join(map(str.ljust, map(str, row), widths)).rstrip())
+        print("  ".join(map(str.ljust, map(shown, row), widths)).rstrip())
     return True
 
 
@@ -98,7 +112,7 @@ def _stream_json(first: Solution, rest: Iterator[Solution]) -> None:
 def _no_solution(problem: Problem, options: Namespace, **more: Value) -> bool:
     try:
         with working():
-            conflict = crc.conflict(problem, time_limit=options.time_limit) or []
+            conflict = crc.conflict(problem) or []
     except (crc.TimeLimitError, crc.LimitError) as error:
         note(f"there is no solution, but its cause was not found: {error}")
         conflict = []
@@ -114,7 +128,7 @@ def _no_solution(problem: Problem, options: Namespace, **more: Value) -> bool:
 def values(options: Namespace) -> bool:
     problem = _read(options).problem
     with working():
-        feasible = crc.Solver(problem, time_limit=options.time_limit).feasible_values()
+        feasible = crc.Solver(problem).feasible_values()
     if feasible is None:
         return _no_solution(problem, options, values=None)
     if options.json:
@@ -131,7 +145,7 @@ def values(options: Namespace) -> bool:
 def bounds(options: Namespace) -> bool:
     problem = _read(options).problem
     with working():
-        ends = crc.Solver(problem, time_limit=options.time_limit).bounds()
+        ends = crc.Solver(problem).bounds()
     if ends is None:
         return _no_solution(problem, options, bounds=None)
     if options.json:
@@ -142,9 +156,9 @@ def bounds(options: Namespace) -> bool:
 
 
 def explain(options: Namespace) -> bool:
-    problem = _read(options).problem
+    problem = _read(options, horizon_matters=False).problem
     with working():
-        proof = crc.explain(problem, time_limit=options.time_limit)
+        proof = crc.explain(problem)
     if options.json:
         _print_json(satisfiable=proof is None, **(proof or crc.Proof()))
     else:
@@ -161,10 +175,10 @@ def verify(options: Namespace) -> bool:
         raise ValueError("only one of the two files can be standard input")
     problem = _read(options).problem
     with located(options.answer):
-        text, _ = read_text(options.answer)
-        answer = loads(text) if text.lstrip().startswith("{") else None
+        source = Source(options.answer)
+        answer = load(source) if source.head.lstrip().startswith("{") else None
         if answer is None:
-            solutions = [dimacs.parse_answer(text, problem)]
+            solutions = [dimacs.parse_answer(source, problem)]
         elif isinstance(answer.get("steps"), list) and "version" in answer:
             solutions = []
         else:
@@ -206,9 +220,7 @@ def convert(options: Namespace) -> bool:
 def info(options: Namespace) -> bool:
     problem = _read(options).problem
     with working():
-        from crc_fast.questions import describe  # noqa: PLC0415 - loads Numba
-
-        facts = describe(problem, options.time_limit)
+        facts = describe(problem)
     if options.json:
         _print_json(**facts._asdict())
     else:
@@ -217,7 +229,7 @@ def info(options: Namespace) -> bool:
 
 
 def plot(options: Namespace) -> bool:
-    problem = _read(options).problem
+    problem = _read(options, horizon_matters=bool(options.values or options.constraint)).problem
     from crc_fast.command import pictures  # noqa: PLC0415 - needs the plot extra
 
     with working():
@@ -234,15 +246,20 @@ def plot(options: Namespace) -> bool:
     return True
 
 
-def _read(options: Namespace) -> Document:
+def _read(options: Namespace, horizon_matters: bool = True) -> Document:
+    """Whether there is a solution, and the earliest one, do not depend on a default horizon."""
     document = read_document(options.file, options.format, options.horizon, options.encoding)
-    for message in document.notes:
+    for message in filter(
+        None, [*document.notes, document.horizon_note if horizon_matters else None]
+    ):
         note(message)
     return document
 
 
 def _names_by_text(problem: Problem) -> dict[str, Hashable]:
-    return {str(name): name for name in store_of(problem).names}
+    """Where two read the same, such as 1 and "1", the text means the one that is text."""
+    names = store_of(problem).names
+    return {str(name): name for name in sorted(names, key=lambda name: isinstance(name, str))}
 
 
 def _variables(problem: Problem, wanted: list[str]) -> list[Variable]:

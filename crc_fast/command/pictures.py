@@ -19,7 +19,7 @@ from crc_ref.model import Constraint, Domain, NotCRCError, Problem
 from crc_ref.model.extras import needs_extra
 from crc_ref.model.grids import grid
 from crc_ref.model.normal import normal_form
-from crc_ref.model.values import Value
+from crc_ref.model.values import Value, escaped
 
 with needs_extra("plot"):
     from matplotlib import rcParams
@@ -66,8 +66,8 @@ def constraint_matrix(constraint: Constraint) -> Figure:
     domains = {x.position: x.domain, y.position: y.domain}
     allowed = grid(formula, domains, [np.array(rows), np.array(columns)])
     axes.imshow(allowed, cmap=ListedColormap(["white", _BLUE]), vmin=0, vmax=1, aspect="auto")
-    _label(axes.yaxis, str(x.name), x.domain, rows)
-    _label(axes.xaxis, str(y.name), y.domain, columns)
+    _label(axes.yaxis, escaped(x.name), x.domain, rows)
+    _label(axes.xaxis, escaped(y.name), y.domain, columns)
     if witness:
         down, across = (
             [side.index(cell[k] or 0) for cell in witness] for k, side in enumerate((rows, columns))
@@ -92,7 +92,7 @@ def constraint_matrix(constraint: Constraint) -> Figure:
         )
         figure.legend(loc="outside lower center", ncols=2)
     axes.set_title(
-        f"{constraint.name}: {str(constraint)[:50]}\nallowed pairs in blue"
+        f"{escaped(constraint.name)}: {str(constraint)[:50]}\nallowed pairs in blue"
         + "; not CRC" * bool(witness)
     )
     return figure
@@ -105,7 +105,7 @@ def _spread(size: int, most: int) -> list[int]:
 
 def _label(axis: Axis, name: str, domain: Domain, positions: list[int]) -> None:
     ticks = _spread(len(positions), 12 if domain.size <= 1000 else 5)
-    axis.set_ticks(ticks, [str(domain[positions[tick]]) for tick in ticks])
+    axis.set_ticks(ticks, [escaped(domain[positions[tick]]) for tick in ticks])
     axis.set_label_text(name)
 
 
@@ -139,7 +139,7 @@ def constraint_graph(problem: Problem) -> Figure:
     for name in graph if len(graph) <= _MOST_LABELS else blamed:
         backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
         axes.annotate(
-            str(name),
+            escaped(name),
             (place[name][0], place[name][1]),
             (0, 8),
             textcoords="offset points",
@@ -187,9 +187,9 @@ def feasible_bars(problem: Problem) -> Figure:
                 [(left + k * width, width)], (row - 0.35, 0.7), facecolor=colour, edgecolor="white"
             )
             axes.text(
-                left + (k + 0.5) * width, row, str(value), ha="center", va="center", color=ink
+                left + (k + 0.5) * width, row, escaped(value), ha="center", va="center", color=ink
             )
-    axes.set_yticks(range(len(variables)), [str(x.name) for x in variables])
+    axes.set_yticks(range(len(variables)), [escaped(x.name) for x in variables])
     axes.set(xlim=(left, right), ylim=(max(len(variables), 1) - 0.5, -0.5))
     axes.locator_params(axis="x", integer=True)
     axes.xaxis.set_visible(any(x.domain.is_integer for x in variables))

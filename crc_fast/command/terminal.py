@@ -7,25 +7,30 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cache
-from typing import TYPE_CHECKING
 
 from crc_fast.runtime import reporting_to
 from crc_ref.model import Domain
-from crc_ref.model.values import Value
-
-if TYPE_CHECKING:
-    from numba.core.event import Event
+from crc_ref.model.values import Value, escaped
 
 _PATIENCE = 0.5
 _WIDEST_COLUMN = 40
 
 
 def note(message: str) -> None:
-    print(f"note: {message}", file=sys.stderr, flush=True)
+    print(f"note: {escaped(message)}", file=sys.stderr, flush=True)
+
+
+def shown(cell: object) -> str:
+    """As it will be printed, so that columns line up under any encoding."""
+    text = escaped(cell)
+    if text.isascii():
+        return text
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def print_table(rows: Iterable[Sequence[object]]) -> None:
-    cells = [list(map(str, row)) for row in rows]
+    cells = [list(map(shown, row)) for row in rows]
     widths = [min(max(map(len, column)), _WIDEST_COLUMN) for column in zip(*cells, strict=True)]
     for row in cells:
         print("  ".join(map(str.ljust, row, widths)).rstrip())
@@ -49,19 +54,9 @@ def value_list(values: Sequence[Value]) -> str:
 
 @contextmanager
 def working() -> Iterator[None]:
-    """Say so if Numba starts to compile and, on a terminal, show a bar once work runs long."""
-    from numba.core import event  # noqa: PLC0415 - only commands that solve load Numba
-
+    """Say so if a kernel starts to compile and, on a terminal, show a bar once work runs long."""
     started = time.monotonic()
     bars: list[Value] = []
-
-    class Announcer(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: Event) -> None:
-            _announce_compiling()
-
-        def on_end(self, _: Event) -> None:
-            nonlocal started
-            started = time.monotonic()
 
     def show(done: float) -> None:
         if not bars and sys.stderr.isatty() and time.monotonic() - started > _PATIENCE:
@@ -74,14 +69,10 @@ def working() -> Iterator[None]:
         for bar in bars:
             bar.update(done - bar.n)
 
-    with (
-        ExitStack() as stack,
-        event.install_listener("numba:compile", Announcer()),
-        reporting_to(show),
-    ):
+    with ExitStack() as stack, reporting_to(show, _announce_compiling):
         yield
 
 
 @cache
 def _announce_compiling() -> None:
-    note("compiling the solver, which takes some seconds on the first run")
+    note("compiling the solver, which takes some seconds, once, for problems that are not small")

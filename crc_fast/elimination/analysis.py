@@ -13,7 +13,7 @@ from crc_fast.elimination.graph import Graph, constraint_graph
 from crc_fast.elimination.pattern import Order, Pattern, choose_order, with_fill
 from crc_fast.elimination.tables import cell_type
 from crc_fast.network import BOUND, FLOOR, Network, declared_bounds, rank_of
-from crc_fast.propagation import EMPTY, EVERY_NODE, advance, build_graph, new_box
+from crc_fast.propagation import EMPTY, EVERY_NODE, PAUSED, RESUME, advance, build_graph, new_box
 from crc_fast.runtime import VECTOR_BYTES, Int64s, Watch, kernel, require
 from crc_ref.model import LimitError
 
@@ -101,8 +101,12 @@ def windows(network: Network, watch: Watch, shrink: bool = True) -> Int64s | Non
         watch.check()
         graph, box = build_graph(network), new_box(declared_bounds(network))
         # A bounded effort: where bounds only creep, it is the tables that must decide.
-        quota = _SHRINKING_PASSES * (len(graph.arcs) + len(bound))
-        if advance(network, graph, box, EVERY_NODE, 0, quota)[0] == EMPTY:
+        effort, state = _SHRINKING_PASSES * (len(graph.arcs) + len(bound)), box.state[0]
+        outcome, done = PAUSED, -1
+        while outcome == PAUSED and state["work"] > done:
+            node, done = EVERY_NODE if done < 0 else RESUME, int(state["work"])
+            outcome, _ = advance(network, graph, box, node, 0, effort - done)
+        if outcome == EMPTY:
             return None
         bound = np.maximum(bound, box.bound)
     return bound if measured(network, bound)[1].min(initial=1) > 0 else None

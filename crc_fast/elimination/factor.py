@@ -64,9 +64,12 @@ class Factor:
     def solutions(self) -> Iterator[Int64s]:
         rows = np.empty(len(self.tables.size), dtype=np.int64)
         assign(self.tables, rows, False)
-        batch = np.empty((1 + _VALUES_PER_BATCH // (len(rows) + 1), len(rows)), dtype=np.int64)
+        count = 1
         while True:
             self.watch.check()
+            # Batches grow, so that whoever wants only a few does not wait for many.
+            count = min(2 * count, 1 + _VALUES_PER_BATCH // (len(rows) + 1))
+            batch = np.empty((count, len(rows)), dtype=np.int64)
             found = assign_next(self.tables, rows, batch)
             yield from coordinates(self.analysis, batch[:found])
             if len(rows) == 0 or rows[0] < 0:

@@ -59,25 +59,31 @@ def loaded_tables(analysis: Analysis, watch: Watch) -> Tables:
     alive = np.ones(first_value[-1], dtype=np.bool_)
     span = np.column_stack([np.zeros_like(size), size])
     tables = Tables(pattern.start, pattern.later, size, block, cells, first_value, alive, span)
-    scratch, at_once = np.zeros(analysis.widest + 1, dtype=np.int32), 1 + QUOTA // analysis.widest
+    scratch = np.zeros(analysis.widest + 1, dtype=np.int32)
     links = network.links
     if analysis.widest > _TALL:
         owners = np.minimum(*(pattern.turn[links[end] >> 1] for end in ("source", "target")))
         links = links[np.argsort(owners, kind="stable")]
-    for start in range(0, len(links), at_once):
+    while len(links):
         watch.check()
-        part = network._replace(links=links[start : start + at_once])
-        _load(part, pattern.turn, analysis.skipped, tables, scratch)
+        rest = network._replace(links=links)
+        links = links[_load(rest, pattern.turn, analysis.skipped, tables, scratch, QUOTA) :]
     return tables
 
 
 @kernel
-def _load(network: Network, turn: Int32s, skipped: Int64s, tables: Tables, scratch: Int32s) -> None:
-    """Each link goes to the block of whichever of its variables is eliminated first."""
-    for link in network.links:
+def _load(
+    network: Network, turn: Int32s, skipped: Int64s, tables: Tables, scratch: Int32s, quota: int
+) -> int:
+    """Each link goes to the block of its variable that is eliminated first. Returns a count."""
+    for loaded in range(len(network.links)):
+        if quota <= 0:
+            return loaded
+        link = network.links[loaded]
         backward = wide(turn[link["source"] >> 1] > turn[link["target"] >> 1])
         near, far = ends_of(link, backward)
         x, j = wide(turn[near >> 1]), wide(turn[far >> 1])
+        quota -= wide(tables.size[x]) + wide(tables.size[j])
         if x == j:
             _strike_out(network, link, skipped, alive_of(tables, x))
             continue
@@ -92,6 +98,7 @@ def _load(network: Network, turn: Int32s, skipped: Int64s, tables: Tables, scrat
             _transpose_stairs(network, link, skipped, column, scratch)
         else:
             _copy_stairs(network, link, skipped, column)
+    return len(network.links)
 
 
 @helper

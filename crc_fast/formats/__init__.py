@@ -6,20 +6,21 @@
 from crc_fast.formats import dimacs
 from crc_fast.formats.document import Document, located, require_at_most
 from crc_fast.formats.files import read, read_document, write, write_document
-from crc_fast.formats.json.values import decode, encode, loads
+from crc_fast.formats.json.values import decode, encode, load
 from crc_fast.formats.ranges import unparse_runs
-from crc_fast.formats.storage import read_text, write_bytes
+from crc_fast.formats.source import Source
+from crc_fast.formats.storage import write_bytes
 
 __all__ = [
     "Document",
+    "Source",
     "decode",
     "dimacs",
     "encode",
-    "loads",
+    "load",
     "located",
     "read",
     "read_document",
-    "read_text",
     "require_at_most",
     "unparse_runs",
     "write",

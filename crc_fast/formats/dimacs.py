@@ -3,74 +3,172 @@
 from __future__ import annotations
 
 import re
-from itertools import islice, product
+from collections.abc import Iterator
+from itertools import chain, islice, product
 
 import numpy as np
-from numpy.typing import NDArray
 
-from crc_fast.formats.document import MAX_VARIABLES, Document, excerpt, located, require_at_most
+from crc_fast.formats.document import (
+    MAX_VARIABLES,
+    Document,
+    excerpt,
+    located,
+    require_at_most,
+    require_memory,
+)
+from crc_fast.formats.source import Source
+from crc_fast.runtime import Int64s
 from crc_ref.model import FormatError, Problem
 from crc_ref.model.condition import Truth
+from crc_ref.model.problem import store_of
 from crc_ref.model.values import Solution
 
-_COMMENT = re.compile(r"^[^\S\n]*[cC].*", flags=re.MULTILINE)
+# A clause may repeat its literals, but not without end.
+MAX_LITERALS = 1000
+_COMMENT = re.compile(r"^[^\S\n]*[cC].*|(?<=\d)[^\S\n]+[cC](?!\S).*", flags=re.MULTILINE)
 _HEADER = re.compile(r"\s*p[^\S\n]+cnf[^\S\n]+(\d+)[^\S\n]+(\d+)[^\S\n]*$", flags=re.I | re.M)
 # The SATLIB files end with a line "%" and a stray 0.
 _TRAILER = re.compile(r"%\s*(0\s*)?")
+_ZEROS_MISSING = "runs over several lines, so the closing zeros are missing: end each with 0"
 
 
-def parse(text: str) -> Document:
-    text = _COMMENT.sub("", text)
+def parse(source: Source) -> Document:
+    pieces, line = _without_comments(source), 1
+    for text in pieces:
+        if text.strip():
+            break
+        line += text.count("\n")
     header = _HEADER.match(text)
     if header is None:
-        raise FormatError(f'{_line_of(text, 0, 0)}: expected "p cnf VARIABLES CLAUSES" first')
-    variables, clauses = int(header[1]), int(header[2])
-    require_at_most(variables, MAX_VARIABLES, "variables")
-    trailer = text.find("%")
-    if trailer >= 0 and _TRAILER.fullmatch(text, trailer):
-        text = text[:trailer]
-    numbers = _numbers(text, header.end())
-    for stray in np.flatnonzero((numbers > variables) | (numbers < -variables))[:1]:
-        where = _line_of(text, header.end(), stray)
-        raise FormatError(f"{where}: literal {numbers[stray]} is past the {variables} variables")
-    ends = np.flatnonzero(numbers == 0)
-    lengths = np.diff(ends, prepend=-1) - 1
-    for long in np.flatnonzero(lengths > 2)[:1]:
         raise FormatError(
-            f"{_line_of(text, header.end(), ends[long] - lengths[long])}: a clause of "
-            f"{lengths[long]} literals has more than two variables, so this is not 2-SAT"
+            f'line {line + _lines_before(text, 0)}: expected "p cnf VARIABLES CLAUSES" first'
         )
-    if len(ends) != clauses:
-        raise FormatError(f"the header promises {clauses} clauses, but there are {len(ends)}")
+    variables, promised = int(header[1]), int(header[2])
+    require_at_most(variables, MAX_VARIABLES, "variables")
+    clauses = _Clauses(variables, promised, line + text.count("\n", 0, header.end()))
+    pieces = chain([text[header.end() :]], pieces)
+    for text in pieces:
+        trailer = text.find("%")
+        if trailer >= 0 and _TRAILER.fullmatch(text[trailer:] + "".join(islice(pieces, 9))):
+            text = text[:trailer]
+        clauses.read(text)
+    notes = clauses.finish()
     problem = Problem()
     problem.add_variables([f"x{k}" for k in range(1, variables + 1)], range(2))
     if variables:
-        p, q = (np.where(lengths > 0, numbers[at], 0) for at in (ends - lengths, ends - 1))
+        p, q = np.concatenate(clauses.pairs, axis=1)
         xs, ys = (np.maximum(np.abs(literal) - 1, 0) for literal in (p, q))
         problem.add_linear(-np.sign(p), xs, -np.sign(q), ys, (p < 0).astype(np.int64) + (q < 0) - 1)
-    elif clauses:
+    elif promised:
         problem.add(Truth(False))
-    return Document(problem)
+    return Document(problem, notes=notes)
 
 
-def _numbers(text: str, start: int) -> NDArray[np.int64]:
-    """The literals and zeros from `start` on. The last clause may lack its zero."""
-    words = text[start:].split()
-    try:
-        if "_" in text:
-            raise ValueError  # int() would read 1_0 as 10
-        numbers = np.fromiter(map(int, words), dtype=np.int64, count=len(words))
-    except (ValueError, OverflowError):
-        bad = next(k for k, word in enumerate(words) if not re.fullmatch(r"[-+]?\d{1,18}", word))
-        where = _line_of(text, start, bad)
-        raise FormatError(f"{where}: {excerpt(words[bad])} is not a literal") from None
-    return np.append(numbers, 0) if numbers[-1:].any() else numbers
+def _without_comments(source: Source) -> Iterator[str]:
+    """Pieces that end with a line or, where one is very long, with a word. A comment may hold any
+    bytes, so none is an error here."""
+    rest = ""
+    for chunk in source.chunks(errors="replace"):
+        text = rest + chunk
+        cut = text.rfind("\n") + 1
+        if not cut and (comment := _COMMENT.search(text)) and comment.end() == len(text):
+            text, rest = text[: comment.start()], "c "
+        else:
+            cut = cut or max(text.rfind(" ", 0, -1), text.rfind("\t", 0, -1), 0) or len(text)
+            cut *= len(text) > 1000 or "\n" in text
+            text, rest = text[:cut], text[cut:]
+        yield _COMMENT.sub("", text) if "c" in text or "C" in text else text
+    yield _COMMENT.sub("", rest)
 
 
-def _line_of(text: str, start: int, word: int | np.integer) -> str:
-    found = next(islice(re.compile(r"\S+").finditer(text, start), int(word), None), None)
-    line = 1 + text.count("\n", 0, found.start() if found else len(text))
-    return f"line {line}"
+class _Clauses:
+    """Gathers each clause's two literals. Those of an empty clause are 0."""
+
+    def __init__(self, variables: int, promised: int, line: int) -> None:
+        self.variables, self.promised, self.line = variables, promised, line
+        self.pairs: list[Int64s] = [np.empty((2, 0), dtype=np.int64)]
+        self.count = 0
+        # The text of a clause that is not yet closed, which starts on `line`.
+        self._open = ""
+        self._spans_lines = False
+
+    def read(self, text: str) -> None:
+        text = self._open + text
+        numbers = self._numbers(text)
+        ends = np.flatnonzero(numbers == 0)
+        lengths = np.diff(ends, prepend=-1) - 1
+        pairs = np.where(lengths > 0, numbers[np.stack([ends - lengths, ends - 1])], 0)
+        for long in np.flatnonzero(lengths > 2).tolist():
+            pairs[:, long] = self._shortened(text, numbers, ends[long] - lengths[long], ends[long])
+        self.pairs.append(pairs)
+        self.count += len(ends)
+        if self.count > self.promised:
+            raise FormatError(f"the header promises {self.promised} clauses, but there are more")
+        require_memory(120 * self.count)
+        closed = int(ends[-1]) + 1 if len(ends) else 0
+        if len(numbers) - closed > MAX_LITERALS:
+            self._shortened(text, numbers, closed, len(numbers))
+        kept = len(text.rsplit(None, len(numbers) - closed)[0]) if closed else 0
+        rest = text[kept:].lstrip()
+        self.line += text.count("\n", 0, len(text) - len(rest))
+        self._open = re.sub(r"[^\S\n]+", " ", rest)
+
+    def finish(self) -> list[str]:
+        unclosed = bool(self._open)
+        if unclosed:
+            self.read(" 0")
+        if self.count != self.promised:
+            hint = f"; one {_ZEROS_MISSING}" * self._spans_lines
+            raise FormatError(
+                f"the header promises {self.promised} clauses, but there are {self.count}{hint}"
+            )
+        return ["the last clause lacks its closing 0, so the file may be cut short"] * unclosed
+
+    def _numbers(self, text: str) -> Int64s:
+        words = text.split()
+        try:
+            if "_" in text:
+                raise ValueError  # int() would read 1_0 as 10
+            numbers = np.fromiter(map(int, words), dtype=np.int64, count=len(words))
+        except (ValueError, OverflowError):
+            bad = next(
+                k for k, word in enumerate(words) if not re.fullmatch(r"[-+]?\d{1,18}", word)
+            )
+            raise self._fault(text, bad, f"{excerpt(words[bad])} is not a literal") from None
+        for stray in np.flatnonzero((numbers > self.variables) | (numbers < -self.variables))[:1]:
+            raise self._fault(
+                text, stray, f"literal {numbers[stray]} is past the {self.variables} variables"
+            )
+        return numbers
+
+    def _shortened(self, text: str, numbers: Int64s, start: int, stop: int) -> tuple[int, int]:
+        """A long clause that only repeats itself, or that holds a literal and its negation."""
+        distinct = list(dict.fromkeys(numbers[start:stop].tolist()))
+        if stop - start <= MAX_LITERALS and len(distinct) <= 2:
+            return distinct[0], distinct[-1]
+        both_ways = set(distinct) & {-literal for literal in distinct}
+        may_span = not self._spans_lines or not both_ways or stop - start > MAX_LITERALS
+        spans = may_span and _lines_before(text, start) < _lines_before(text, stop - 1)
+        self._spans_lines |= spans
+        if stop - start <= MAX_LITERALS and both_ways:
+            return max(both_ways), -max(both_ways)
+        if spans:
+            complaint = f"a clause has more than two variables; it {_ZEROS_MISSING}"
+        elif len(distinct) <= 2 or both_ways:
+            complaint = f"a clause goes on for over {MAX_LITERALS:,} literals with no closing 0"
+        else:
+            complaint = (
+                f"a clause of {stop - start} literals has more than two variables: not 2-SAT"
+            )
+        raise self._fault(text, start, complaint)
+
+    def _fault(self, text: str, word: int, complaint: str) -> FormatError:
+        return FormatError(f"line {self.line + _lines_before(text, word)}: {complaint}")
+
+
+def _lines_before(text: str, word: int) -> int:
+    rest = text.split(None, int(word))[int(word) :]
+    return text.count("\n", 0, len(text) - len(rest[0]) if rest else len(text))
 
 
 def unparse(document: Document) -> str:
@@ -83,7 +181,7 @@ def unparse(document: Document) -> str:
         with located(f"variable {x}"):
             require_boolean(x.domain.is_boolean)
         if x.name != f"x{number}":
-            comments.append(f"c {number} is {x.name!r}")
+            comments.append(f"c {number} is {x.name!a}")
         if len(x.domain) == 1:
             clauses.append([number if x.domain[0] else -number])
     for constraint in problem.constraints:
@@ -115,9 +213,28 @@ def answer(solution: Solution | None) -> str:
     return "\n".join(["s SATISFIABLE", *(" ".join(["v", *map(str, row)]) for row in rows)])
 
 
-def parse_answer(text: str, problem: Problem) -> Solution:
+def parse_answer(source: Source, problem: Problem) -> Solution:
+    text = ""
+    for chunk in source.chunks(errors="replace"):
+        text += chunk
+        require_memory(40 * len(text))
     lines = re.findall(r"^v\b(.*)", text, flags=re.MULTILINE)
-    literals = [int(word) for line in lines for word in line.split() if int(word)]
-    if not lines or any(abs(literal) > len(problem.variables) for literal in literals):
+    for status in re.findall(r"^s\s+(.*\S)", text, flags=re.MULTILINE):
+        if status.upper() != "SATISFIABLE":
+            raise FormatError(
+                f'it says {excerpt(status)}; to check "unsatisfiable", save explain --json'
+            )
+    words = " ".join(lines).split()
+    if not lines or not all(re.fullmatch(r"[-+]?[0-9]{1,18}", word) for word in words):
         raise FormatError('expected JSON, or "v" lines with a literal for each variable')
-    return {problem.variables[abs(literal) - 1].name: int(literal > 0) for literal in literals}
+    literals, solution = list(map(int, words)), {}
+    for literal in literals[: -1 if literals[-1:] == [0] else None]:
+        if not 0 < abs(literal) <= len(problem.variables):
+            raise FormatError(
+                f"{literal} is not a literal of the {len(problem.variables)} variables"
+            )
+        name = store_of(problem).names[abs(literal) - 1]
+        if name in solution:
+            raise FormatError(f"variable {abs(literal)} comes twice")
+        solution[name] = int(literal > 0)
+    return solution

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from crc_fast.runtime import allowance, in_units
 from crc_ref.model import Condition, FormatError, LimitError, Problem, Variable
 from crc_ref.model.grids import grid
 from crc_ref.model.lookups import listed_values
@@ -17,16 +18,32 @@ from crc_ref.model.values import Value
 
 MAX_VARIABLES = 10**7
 MAX_LISTED = 25_000_000
+_NEGLIGIBLE = 10**7
 
 
 @dataclass
 class Document:
-    """A problem, what its file asks to optimise, and what the user should know of the reading."""
+    """A problem, what its file asks to optimise, and what the user should know of the reading.
+
+    `unmet_goal` says why the file's objective cannot be followed. `horizon_note` is for answers
+    that depend on a horizon which nobody gave.
+    """
 
     problem: Problem
     goal: list[Variable] = field(default_factory=list)
     maximize: bool = False
     notes: list[str] = field(default_factory=list)
+    unmet_goal: str | None = None
+    horizon_note: str | None = None
+
+
+def horizon_or_default(document: Document, horizon: int | None, default: int, why: str) -> int:
+    if horizon is None:
+        document.horizon_note = (
+            f"no horizon was given, so times end at {default}, {why}. Latest times, slack and the "
+            "list of solutions depend on that: set it with --horizon, or horizon= in Python"
+        )
+    return default if horizon is None else horizon
 
 
 @contextmanager
@@ -45,6 +62,15 @@ def located(where: str) -> Iterator[None]:
 def require_at_most(count: int, limit: int, what: str) -> None:
     if count > limit:
         raise LimitError(f"{count:,} {what} are more than the limit of {limit:,}")
+
+
+def require_memory(size: int) -> None:
+    """`size` is about how many bytes the reading will have taken."""
+    if size > _NEGLIGIBLE and size > allowance(None):
+        raise LimitError(
+            f"reading this needs {in_units(size)} of memory or more, and the limit is "
+            f"{in_units(allowance(None))}, half of what there is"
+        )
 
 
 def excerpt(text: object) -> str:

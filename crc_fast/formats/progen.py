@@ -6,46 +6,80 @@ psplib reads these too, but only from a plain file, and without saying which lin
 from __future__ import annotations
 
 import re
+from array import array
+from itertools import islice
 
 import numpy as np
 
-from crc_fast.formats.document import MAX_VARIABLES, Document, excerpt, located, require_at_most
+from crc_fast.formats.document import (
+    MAX_VARIABLES,
+    Document,
+    excerpt,
+    horizon_or_default,
+    located,
+    require_at_most,
+    require_memory,
+)
+from crc_fast.formats.source import Source
 from crc_ref.model import FormatError, Problem
 
-RESOURCES_IGNORED = "only the time lags are read; resources are ignored"
+_MAX_LINE = 10**7
+_NUMBERS = re.compile(r"(?:\s*[-+]?\d{1,18}(?!\S))++\s*")
 
 
-def parse(text: str, horizon: int | None) -> Document:
+def parse(source: Source, horizon: int | None) -> Document:
     """Activity k starts at start_k. Activity 0 is the project's start, at time 0."""
-    numbered = enumerate(text.split("\n"), start=1)
-    lines = [(number, line) for number, line in numbered if line.strip()]
-    with located(f"line {lines[0][0]}"):
-        count = 2 + _integers(lines[0][1])[0]
+    numbered = enumerate(source.lines(_MAX_LINE), start=1)
+    lines = ((number, line) for number, line in numbered if not line.isspace())
+    first, line = next(lines)
+    with located(f"line {first}"):
+        header = _integers(line)
+        count = 2 + header[0]
         require_at_most(count, MAX_VARIABLES, "activities")
-        if not 2 <= count < len(lines):
-            raise FormatError(f"{count} activities are promised, but {len(lines) - 1} lines follow")
-    lags: list[tuple[int, int, int]] = []
-    longest = 0
-    for activity, (number, line) in enumerate(lines[1 : count + 1]):
+        if len(header) > 5 or min(header) < 0:
+            raise FormatError(
+                "expected the counts of activities and resources, and perhaps a deadline"
+            )
+    lags = array("q")
+    longest = activities = 0
+    for number, line in islice(lines, count):
         with located(f"line {number}"):
-            outgoing = _successors(_integers(line), activity, count)
-        lags += [(activity, successor, -lag) for successor, lag in outgoing]
+            outgoing = _successors(_integers(line), activities, count)
+        lags.extend(field for successor, lag in outgoing for field in (activities, successor, -lag))
+        require_memory(30 * len(lags))
         # An earliest start is a path's length, and a path leaves each activity at most once.
         longest += max([0, *(lag for _, lag in outgoing)])
-    problem = Problem()
-    domain = range(1 + (longest if horizon is None else horizon))
-    starts = problem.add_variables([f"start_{k}" for k in range(count)], domain)
+        activities += 1
+    if activities < count:
+        raise FormatError(
+            f"line {first}: {count} activities are promised, but {activities} lines follow"
+        )
+    document = Document(Problem(), notes=["only the time lags are read; resources are ignored"])
+    if len(header) == 5:
+        role = (
+            "the horizon; --horizon sets another"
+            if horizon is None
+            else "overridden by the horizon"
+        )
+        document.notes.append(f"the header's deadline, {header[4]}, is {role}")
+        horizon = header[4] if horizon is None else horizon
+    horizon = horizon_or_default(
+        document, horizon, longest, "the sum of each activity's longest lag"
+    )
+    starts = document.problem.add_variables(
+        [f"start_{k}" for k in range(count)], range(1 + horizon)
+    )
     before, after, limit = np.array(lags, dtype=np.int64).reshape(-1, 3).T
-    problem.add_linear(1, before, -1, after, limit)
-    problem.add(starts[0] == 0, name="project start")
-    return Document(problem, notes=[RESOURCES_IGNORED])
+    document.problem.add_linear(1, before, -1, after, limit)
+    document.problem.add(starts[0] == 0, name="project start")
+    return document
 
 
 def _integers(line: str) -> list[int]:
-    words = line.replace("[", " ").replace("]", " ").split()
-    if not words or not all(re.fullmatch(r"[-+]?\d{1,18}", word) for word in words):
+    bare = line.replace("[", " ").replace("]", " ")
+    if not _NUMBERS.fullmatch(bare):
         raise FormatError(f"expected whole numbers, not {excerpt(line.strip())}")
-    return list(map(int, words))
+    return list(map(int, bare.split()))
 
 
 def _successors(numbers: list[int], activity: int, count: int) -> list[tuple[int, int]]:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 
-from crc_fast.formats.document import excerpt
+from crc_fast.formats.document import excerpt, require_memory
+from crc_fast.runtime import Watch
 from crc_ref.model import Domain, FormatError
 
 _RUN = re.compile(r"([-+]?\d+)(?:\.\.([-+]?\d+))?")
@@ -16,8 +17,10 @@ def parse_integers(text: str) -> Domain:
     if strided := _STRIDED.fullmatch(text):
         first, last, step = map(int, strided.groups())
         return Domain(range(first, last + 1, step))
-    runs = []
+    runs, watch = [], Watch()
+    require_memory(60 * len(text))
     for word in "..".join(map(str.strip, text.split(".."))).replace(",", " ").split():
+        watch.check()
         run = _RUN.fullmatch(word)
         if run is None:
             raise FormatError(f"{excerpt(word)} is neither a whole number nor a range such as 0..9")

@@ -29,6 +29,9 @@ _TOKEN = re.compile(
     rf"""(?P<literal>"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|{_SYNTAX}|\d[\w.]*)"""
     rf"|`[^`]*`|#\d*|{PLAIN_NAME.pattern}"
 )
+# For the short path: what may be a number or a name, and the words that must not be taken for one.
+WORD = re.compile(r"(-?\d[\w.]*|[\w#][\w\[\].]*|`[^`\0]*`)")
+SYNTAX = KEYWORDS | {"in", "max", "min", "maximum", "minimum", "range", "Domain"}
 _ARITHMETIC: dict[type[ast.AST], tuple[str, Callable[[Value, Value], Value]]] = {
     ast.Add: ("+", operator.add),
     ast.Sub: ("-", operator.sub),

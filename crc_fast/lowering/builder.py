@@ -15,6 +15,7 @@ from crc_fast.network import BEYOND, BOUND, CLAUSE, HOLES, NOTHING, REACH
 from crc_fast.runtime import Cells, Int64s, Watch
 from crc_ref.model import Constraint, LimitError, NotCRCError
 from crc_ref.model.arrays import frozen, narrow
+from crc_ref.model.constraint import cited
 from crc_ref.model.grids import Domains
 from crc_ref.model.normal import AllOf, Formula, Inequality, normal_form, variables_of
 from crc_ref.model.relations import Intervals
@@ -55,7 +56,7 @@ class Builder:
         try:
             clauses, shape = self._analysed(constraint, normal_form(condition), domains)
         except LimitError as error:
-            raise LimitError(f'constraint "{constraint.name}" ({constraint}) {error}') from None
+            raise LimitError(f"{cited(constraint)} {error}") from None
         for clause in clauses:
             self._clause(owner, list(domains), clause)
         if shape:

@@ -4,7 +4,17 @@
 bounds and values; `trace` and `minimal_core` say why the second failed.
 """
 
-from crc_fast.propagation.box import BRANCH, CHANGE, EMPTY, EVERY_NODE, MARKS, advance, new_box
+from crc_fast.propagation.box import (
+    BRANCH,
+    CHANGE,
+    EMPTY,
+    EVERY_NODE,
+    MARKS,
+    PAUSED,
+    RESUME,
+    advance,
+    new_box,
+)
 from crc_fast.propagation.core import minimal_core
 from crc_fast.propagation.explore import Explorer
 from crc_fast.propagation.graph import ARC, Graph, build_graph
@@ -18,6 +28,8 @@ __all__ = [
     "EMPTY",
     "EVERY_NODE",
     "MARKS",
+    "PAUSED",
+    "RESUME",
     "Explorer",
     "Graph",
     "Inference",

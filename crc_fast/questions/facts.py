@@ -59,8 +59,8 @@ class Facts(NamedTuple):
         ]
 
 
-def describe(problem: Problem, time_limit: float | None = None) -> Facts:
-    watch, store = Watch(time_limit), store_of(problem)
+def describe(problem: Problem) -> Facts:
+    watch, store = Watch(), store_of(problem)
     largest = store.domains.largest_size()
     facts = Facts(len(store.names), store.constraint_count, largest, crc=True)
     try:

@@ -17,7 +17,7 @@ from crc_fast.runtime.arrays import (
 from crc_fast.runtime.jit import helper, kernel, prefetch, unsigned, view, wide
 from crc_fast.runtime.lanes import lanes_of, lesser, tighten
 from crc_fast.runtime.memory import allowance, in_units, require
-from crc_fast.runtime.watch import QUOTA, Progress, Watch, reporting_to
+from crc_fast.runtime.watch import QUOTA, Progress, Watch, limited_to, reporting_to
 
 __all__ = [
     "QUOTA",
@@ -38,6 +38,7 @@ __all__ = [
     "kernel",
     "lanes_of",
     "lesser",
+    "limited_to",
     "prefetch",
     "reporting_to",
     "require",

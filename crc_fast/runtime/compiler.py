@@ -5,30 +5,80 @@ from __future__ import annotations
 import dis
 import re
 import zlib
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import FunctionType
+from typing import TypeAlias, cast
 
 import numba
 from numba.extending import register_jitable
 
 import crc_fast.runtime.instructions as instructions
+from crc_fast.runtime.cache_files import CacheFiles
 from crc_fast.runtime.jit import CHECKED
+from crc_fast.runtime.watch import announce_compiling
 
 # Kernels never allocate, so they can do without reference counts. Those would otherwise be
 # adjusted for every array of a record at every call, which costs more than the work itself.
-_OPTIONS = {"error_model": "numpy", "_nrt": CHECKED}
+_OPTIONS: dict[str, object] = {"error_model": "numpy", "_nrt": CHECKED}
+
+Signature: TypeAlias = tuple[object, ...]
+Compiled: TypeAlias = Callable[..., object]
 
 
-def compiled_kernel(function: FunctionType) -> object:
+_made: dict[tuple[FunctionType, Signature], Compiled] = {}
+_not_on_disk: set[tuple[FunctionType, Signature]] = set()
+
+
+def compiled(function: FunctionType, arguments: tuple[object, ...], must: bool) -> Compiled | None:
+    """For the types of `arguments`. Unless it `must`, it is only fetched and never compiled."""
+    kinds = map(numba.typeof, arguments)
+    key = function, tuple(numba.int64 if isinstance(k, numba.types.Integer) else k for k in kinds)
+    if key not in _made and (must or key not in _not_on_disk):
+        try:
+            made = _through_the_cache(*key, must)
+        except Exception:
+            if _OPTIONS.pop("_nrt", None) is None:
+                raise
+            # The option is private to Numba, and may go. Without it we are slower, and as right.
+            _compiled_part.cache_clear()
+            made = _through_the_cache(*key, must)
+        if made is None:
+            _not_on_disk.add(key)
+        else:
+            _made[key] = made
+    return _made.get(key)
+
+
+def _through_the_cache(function: FunctionType, signature: Signature, must: bool) -> Compiled | None:
+    """Whatever is wrong with the disk costs only time."""
     twin = _twin(function)
-    # Numba's cache notices edits to a kernel's own file, but not to the helpers it calls.
-    # The qualified name picks the cache file, so it carries a checksum of them all.
-    twin.__qualname__ += f"_{_checksum(function.__module__) ^ _checksum(instructions.__name__):08x}"
-    try:
-        return numba.njit(twin, cache=True, nogil=True, **_OPTIONS)
-    except RuntimeError:  # no folder is writable
-        return numba.njit(twin, nogil=True, **_OPTIONS)
+    # The name picks the files. Numba would notice edits to a kernel's own source, but not to its
+    # helpers; and two processes that add a signature each to one index can mix up their code.
+    sources = _checksum(function.__module__), _checksum(instructions.__name__), CHECKED
+    twin.__qualname__ += f"_{zlib.crc32(repr((sources, signature, _OPTIONS)).encode()):08x}"
+    dispatcher = None
+    with suppress(Exception):
+        dispatcher = numba.njit(twin, cache=True, nogil=True, **_OPTIONS)
+        files = CacheFiles(Path(dispatcher.stats.cache_path), twin.__qualname__)
+        if not files.are_whole():
+            if not must:
+                return None
+            files.remove()
+            announce_compiling()
+        dispatcher.compile(signature)
+        if not dispatcher.stats.cache_hits:
+            files.seal()
+    if dispatcher is None or not dispatcher.signatures:
+        if not must:
+            return None
+        announce_compiling()
+        dispatcher = numba.njit(twin, nogil=True, **_OPTIONS)
+        dispatcher.compile(signature)
+    dispatcher.disable_compile()
+    return cast("Compiled", dispatcher)
 
 
 def _twin(function: FunctionType) -> FunctionType:
@@ -59,4 +109,4 @@ def _checksum(module: str) -> int:
     path = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
     source = path.read_bytes() if path.is_file() else b""
     imported = re.findall(rb"^from (crc_fast[\w.]+) import", source, flags=re.MULTILINE)
-    return zlib.crc32(source, CHECKED + sum(_checksum(name.decode()) for name in imported))
+    return zlib.crc32(source, sum(_checksum(name.decode()) for name in imported))

@@ -1,13 +1,17 @@
-"""The typed doorway to Numba, which is not imported until a kernel is first called.
+"""The typed doorway to Numba, which is not imported until compiling pays.
 
-Every function marked here stays plain Python. compiler.py makes its compiled twin.
+Every function marked here is plain Python, and runs as that while the work is small. compiler.py
+makes its compiled twin. The two are the same code, so the choice changes no answer.
 """
 
 from __future__ import annotations
 
+import inspect
 import os
-from collections.abc import Callable
-from functools import cache, wraps
+import sys
+import time
+from collections.abc import Callable, Iterable
+from functools import wraps
 from importlib import import_module
 from typing import ParamSpec, SupportsInt, TypeVar, cast
 
@@ -16,28 +20,61 @@ from numpy.typing import NDArray
 
 INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 CHECKED = os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
+# For tests, benchmarks and servers that would rather pay at the start.
+ALWAYS_COMPILE = os.environ.get("CRC_ALWAYS_COMPILE", "0") not in ("", "0")
+
+# Python gets through arrays of this many entries in about the time that it takes to load Numba.
+SMALL = 20_000
+WORTH_LOADING = 0.3
+_COMPILER = "crc_fast.runtime.compiler"
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
+# Seconds that each kernel has run for as Python.
+_spent: dict[object, float] = {}
+# The compiled form that each used last.
+_latest: dict[object, Callable[..., object]] = {}
+
 
 def kernel(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """Compile on first call from Python, release the GIL, and cache on disk where possible.
+    """Run as Python or, where that pays, compiled and without the GIL. Call it by position.
 
+    A last parameter named `quota` may be lowered, so that the choice is soon made afresh.
     Return only numbers and plain tuples. Numba runs Python code to make a named tuple, and
     crashes if a pending Ctrl-C is raised there.
     """
-
-    @cache
-    def compiled() -> Callable[Arguments, Returned]:
-        compiler = import_module("crc_fast.runtime.compiler")
-        return cast("Callable[Arguments, Returned]", compiler.compiled_kernel(function))
+    takes_quota = list(inspect.signature(function).parameters)[-1] == "quota"
 
     @wraps(function)
-    def call(*arguments: Arguments.args, **named: Arguments.kwargs) -> Returned:
-        return compiled()(*arguments, **named)
+    def call(*arguments: object) -> Returned:
+        if function in _latest:
+            try:
+                return cast("Returned", _latest[function](*arguments))
+            except TypeError:  # it was compiled for other types
+                pass
+        size = 0 if ALWAYS_COMPILE else _entries(arguments)
+        worth_compiling = ALWAYS_COMPILE or size > SMALL or _spent[function] > WORTH_LOADING
+        if worth_compiling or _COMPILER in sys.modules or sum([*_spent.values()]) > WORTH_LOADING:
+            found = import_module(_COMPILER).compiled(function, arguments, worth_compiling)
+            if found is not None:
+                _latest[function] = found
+                return cast("Returned", found(*arguments))
+        if takes_quota:
+            arguments = *arguments[:-1], min(cast("int", arguments[-1]), 1000 + size)
+        started = time.perf_counter()
+        try:
+            return cast("Callable[..., Returned]", function)(*arguments)
+        finally:
+            _spent[function] += time.perf_counter() - started
 
-    return function if INTERPRETED else call
+    _spent[function] = 0.0
+    return function if INTERPRETED else cast("Callable[Arguments, Returned]", call)
+
+
+def _entries(arguments: Iterable[object]) -> int:
+    arrays = (each.size for each in arguments if isinstance(each, np.ndarray))
+    return sum(arrays) + sum(_entries(each) for each in arguments if isinstance(each, tuple))
 
 
 def helper(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:

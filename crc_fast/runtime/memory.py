@@ -1,15 +1,16 @@
-"""How much memory tables may take."""
+"""How much memory the work may take."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from crc_ref.model import LimitError
 
 DEFAULT_SHARE = 0.5
-_CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
 
 def allowance(memory_limit: float | None) -> float:
@@ -36,10 +37,26 @@ def in_units(size: float) -> str:
 
 @cache
 def _machine_memory() -> int:
-    import psutil  # noqa: PLC0415 - only methods with tables pay for the import
+    import psutil  # noqa: PLC0415 - only work that takes much memory pays for the import
 
-    physical = int(psutil.virtual_memory().total)
-    try:
-        return min(physical, int(_CONTAINER_LIMIT.read_text()))
-    except (OSError, ValueError):
-        return physical
+    limits = [int(psutil.virtual_memory().total), *container_limits(Path("/"))]
+    if hasattr(psutil, "RLIMIT_AS"):
+        limits.append(psutil.Process().rlimit(psutil.RLIMIT_AS)[0])
+    return min(limit for limit in limits if limit > 0)
+
+
+def container_limits(root: Path) -> Iterator[int]:
+    """Of this process's control group and each one above it, under cgroup v2 and v1."""
+    groups = [["0", "", "/"], ["1", "memory", "/"]]
+    with suppress(OSError):
+        groups += [
+            line.split(":", 2) for line in (root / "proc/self/cgroup").read_text().splitlines()
+        ]
+    for _, controllers, group in groups:
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        name = "memory.limit_in_bytes" if controllers else "memory.max"
+        inside = PurePosixPath(group.lstrip("/"))
+        for folder in (inside, *inside.parents):
+            with suppress(OSError, ValueError):  # no such group, or "max"
+                yield int((root / "sys/fs/cgroup" / controllers / folder / name).read_text())

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from crc_ref.model import TimeLimitError
 
@@ -16,17 +16,43 @@ Progress: TypeAlias = Callable[[float], object]
 # About how many steps a kernel takes before it returns, so that Ctrl-C gets its turn.
 QUOTA = 1 << 21
 
-_LISTENER: ContextVar[Progress | None] = ContextVar("progress", default=None)
+
+class Surroundings(NamedTuple):
+    """What holds for all work meanwhile, also for calls that have no argument for it."""
+
+    limit: Watch | None = None
+    progress: Progress | None = None
+    compiling: Callable[[], object] | None = None
+
+
+_NONE = Surroundings()
+_SURROUNDINGS = ContextVar("surroundings", default=_NONE)
+
+
+def limited_to(time_limit: float | None) -> AbstractContextManager[None]:
+    """One limit on all that is done meanwhile, reading included."""
+    return _surrounded(_SURROUNDINGS.get()._replace(limit=Watch(time_limit)))
+
+
+def reporting_to(
+    progress: Progress, compiling: Callable[[], object]
+) -> AbstractContextManager[None]:
+    """Hear meanwhile of each question's progress, and whenever a kernel starts to compile."""
+    return _surrounded(_SURROUNDINGS.get()._replace(progress=progress, compiling=compiling))
+
+
+def announce_compiling() -> None:
+    if listener := _SURROUNDINGS.get().compiling:
+        listener()
 
 
 @contextmanager
-def reporting_to(progress: Progress) -> Iterator[None]:
-    """Hear of the progress of every question asked meanwhile, also those with no such argument."""
-    token = _LISTENER.set(progress)
+def _surrounded(surroundings: Surroundings) -> Iterator[None]:
+    token = _SURROUNDINGS.set(surroundings)
     try:
         yield
     finally:
-        _LISTENER.reset(token)
+        _SURROUNDINGS.reset(token)
 
 
 class Watch:
@@ -36,7 +62,8 @@ class Watch:
         if progress is not None and not callable(progress):
             raise TypeError(f"progress must be a function of the share done, not {progress!r}")
         self._time_limit = math.inf if time_limit is None else time_limit
-        self._progress = _LISTENER.get() if progress is None else progress
+        self._outer, listener, _ = _SURROUNDINGS.get()
+        self._progress = listener if progress is None else progress
         self._started = time.perf_counter()
         self._done = 0.0
 
@@ -48,6 +75,8 @@ class Watch:
         """Call before each stretch of work, with the share of the whole that is `done`."""
         if self.elapsed >= self._time_limit:
             raise TimeLimitError(f"no answer within the time limit of {self._time_limit} s")
+        if self._outer is not None:
+            self._outer.check()
         self.report(done)
 
     def report(self, done: float) -> None:

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 
 from crc_ref.checkers.regions import allows_some
 from crc_ref.model import CheckError, Constraint, Problem
+from crc_ref.model.comparison import Flag
+from crc_ref.model.condition import Equivalence
 from crc_ref.model.normal import Inequality
 from crc_ref.model.problem import store_of
 from crc_ref.model.proof import PROOF_VERSION, Bound, Lag, Step, sentence
 from crc_ref.model.store import Store
-from crc_ref.model.values import Value
+from crc_ref.model.syntax import Node
+from crc_ref.model.values import Value, escaped
+
+_NEWER = ("isin", "maximum", "minimum", "//", "%")
 
 
 def check_proof(problem: Problem, proof: Mapping[str, Value] | None) -> None:
@@ -66,7 +72,20 @@ class _Checker:
             raise CheckError("it follows no known rule")
         if gives:
             self.known.add(gives)
-        _require(step["text"] == sentence(self.store, step), "its text does not match the problem")
+        _require(self.is_worded_rightly(step), "its text does not match the problem")
+
+    def is_worded_rightly(self, step: Step) -> bool:
+        """Saved proofs may hold names unescaped, and quote a constraint that a reader once spelled
+        without the operators of _NEWER. Such a quotation is not compared."""
+        text, expected = escaped(step["text"]), escaped(sentence(self.store, step))
+        if text == expected:
+            return True
+        cited = [Lag(*lag).constraint for lag in step.get("lags", [])] + [step.get("constraint")]
+        conditions = (self.constraint(at).condition for at in cited if at is not None)
+        pattern = re.escape(expected)
+        for condition in filter(_has_newer_operator, conditions):
+            pattern = pattern.replace(re.escape(f"({condition})"), r"\(.*\)")
+        return re.fullmatch(pattern, text) is not None
 
     def close(self, gives: Bound | None) -> None:
         """A contradiction overturns the latest supposition or, if there is none, the problem."""
@@ -116,6 +135,13 @@ class _Checker:
     def constraint(self, position: int) -> Constraint:
         _require(_is_index(position, self.store.constraint_count), "it cites no real constraint")
         return self.store.constraint(position)
+
+
+def _has_newer_operator(node: object) -> bool:
+    if not isinstance(node, Node):
+        return False
+    is_newer = node.operator in _NEWER or isinstance(node, Equivalence | Flag)
+    return is_newer or any(map(_has_newer_operator, node.operands))
 
 
 def _is_index(index: object, count: int) -> bool:

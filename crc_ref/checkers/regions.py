@@ -10,6 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from crc_ref.model import Constraint, LimitError
+from crc_ref.model.constraint import cited
 from crc_ref.model.grids import Domains, grid
 from crc_ref.model.normal import (
     AllOf,
@@ -59,7 +60,7 @@ def allows_some(constraint: Constraint, box: Box, given: Inequality | None = Non
             return True
         middle = (box[x].start + box[x].stop) // 2
         pending += [box | {x: range(middle, box[x].stop)}, box | {x: range(box[x].start, middle)}]
-    raise LimitError(f'judging one step on "{constraint.name}" took over {MAX_BOXES:,} cases')
+    raise LimitError(f"judging one step on {cited(constraint)} took over {MAX_BOXES:,} cases")
 
 
 def _possible(formula: Formula, box: Box, domains: Domains, given: Inequality | None) -> bool:

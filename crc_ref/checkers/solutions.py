@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from crc_ref.model import CheckError, Problem
 from crc_ref.model.bulk import LinearRows, Rows
+from crc_ref.model.constraint import cited
 from crc_ref.model.problem import store_of
 from crc_ref.model.result import name_of
 from crc_ref.model.values import Value, exact
@@ -55,10 +56,7 @@ def check_solution(problem: Problem, solution: Mapping[Name, Value] | None) -> N
     if broken:
         constraint = store.constraint(min(broken))
         given = " and ".join(f"{x} = {values[x.position]!r}" for x in constraint.variables)
-        raise CheckError(
-            f'constraint "{constraint.name}" ({constraint}) is broken'
-            + f" by {given}" * bool(given)
-        )
+        raise CheckError(f"{cited(constraint)} is broken" + f" by {given}" * bool(given))
 
 
 def _rows_hold(block: Rows, values: dict[int, Value], places: dict[int, int]) -> Iterator[bool]:

@@ -8,7 +8,7 @@ from typing import cast
 from crc_ref.model.condition import Condition
 from crc_ref.model.errors import CRCError
 from crc_ref.model.expression import Variable
-from crc_ref.model.values import Value
+from crc_ref.model.values import Value, escaped
 
 
 class Constraint:
@@ -50,7 +50,11 @@ class Constraint:
         return str(self.condition)
 
     def __repr__(self) -> str:
-        return f"<{self.name}: {self}>"
+        return f"<{escaped(self.name)}: {self}>"
+
+
+def cited(constraint: Constraint) -> str:
+    return f'constraint "{escaped(constraint.name)}" ({constraint})'
 
 
 def default_name(position: int) -> str:
@@ -83,6 +87,6 @@ class NotCRCError(CRCError, ValueError):
         x, y = self.constraint.variables
         first, second, third = self.witness
         return (
-            f'constraint "{self.constraint.name}" ({self.constraint}) is not CRC: for ({x}, {y}) '
+            f"{cited(self.constraint)} is not CRC: for ({x}, {y}) "
             f"it allows {first}, {second} and {third} but forbids their median {self.median}"
         )

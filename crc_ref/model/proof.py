@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 from crc_ref.model.constraint import default_name
 from crc_ref.model.store import Store
 from crc_ref.model.syntax import spell
-from crc_ref.model.values import Value, label
+from crc_ref.model.values import Value, escaped, label
 
 PROOF_VERSION = 1
 Step: TypeAlias = dict[str, Value]
@@ -50,7 +50,9 @@ class Proof(dict[str, Value]):
     """
 
     def __str__(self) -> str:
-        return "\n".join(step["text"] for step in self["steps"])
+        return "\n".join(
+            escaped(line) for step in self["steps"] for line in step["text"].split("\n")
+        )
 
 
 def sentence(store: Store, step: Step) -> str:
@@ -80,7 +82,9 @@ def _bound(store: Store, bound: Bound) -> str:
 def _constraint(store: Store, position: int) -> str:
     constraint = store.constraint(position)
     return (
-        f"({constraint})" if constraint.name == default_name(position) else f'"{constraint.name}"'
+        f"({constraint})"
+        if constraint.name == default_name(position)
+        else f'"{escaped(constraint.name)}"'
     )
 
 

@@ -115,6 +115,25 @@ class Store:
         self._lent = ref(constraint)
         return constraint
 
+    def add_rows(
+        self,
+        rows: NDArray[np.void],
+        choices: NDArray[np.void],
+        first: int,
+        names: Sequence[str | None],
+    ) -> None:
+        """Single constraints that a reader made as ROWs, numbered from `first`, one a name."""
+        position = self.constraint_count
+        for packed, records in ((self.singles.rows, rows), (self.singles.choices, choices)):
+            if len(records):
+                records["constraint"] = records["constraint"] - first + position
+                packed.extend(records.tobytes())
+        if names.count(None) < len(names):
+            self.constraint_names.update(
+                (at, name) for at, name in enumerate(names, position) if name is not None
+            )
+        self.constraint_count += len(names)
+
     def add_block(self, block: Rows) -> range:
         span = range(block.first, block.first + len(block.xs))
         if span:
@@ -128,15 +147,23 @@ class Store:
     def domain_records(self, variables: NDArray[np.int32]) -> NDArray[np.void]:
         return self.domains.records(np.frombuffer(self._domain_of, dtype=np.int32)[variables])
 
+    def domain_kind(self, position: int) -> int:
+        return self.domains.kind(self._domain_of[position])
+
     def domain(self, position: int) -> Domain:
         return self.domains[self._domain_of[position]]
 
     def variable(self, position: int) -> Variable:
         if position not in self._variables:
-            fits_rows = self.domains.kind(self._domain_of[position]) <= NAMED
+            fits_rows = self.domain_kind(position) <= NAMED
             made = Variable(self, position, self.names[position], fits_rows)
             self._variables.setdefault(position, made)
         return self._variables[position]
+
+    def variables(self, positions: list[int]) -> list[Variable]:
+        for position in set(positions):
+            self.variable(position)
+        return list(map(self._variables.__getitem__, positions))
 
     def constraint(self, position: int) -> Constraint:
         self._keep_the_held()

@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import TypeAlias
 
-from crc_ref.model.values import Value
+from crc_ref.model.values import Value, escaped
 
 # Prints one variable or constant.
 Speller: TypeAlias = Callable[[Value], str]
@@ -45,7 +45,7 @@ def spell(leaf: Value) -> str:
         leaf = Fraction(leaf) if leaf.is_finite() else float(leaf)
     if isinstance(leaf, list) and len(leaf) > _VALUES_SHOWN:
         return f"<{len(leaf)} values>"
-    return repr(leaf) if isinstance(leaf, str | Fraction | tuple) else str(leaf)
+    return repr(leaf) if isinstance(leaf, str | Fraction | tuple) else escaped(leaf)
 
 
 def render(node: object, speller: Speller = spell, binding: int = 0) -> str:

@@ -20,6 +20,8 @@ Exact: TypeAlias = int | Fraction | float
 Number: TypeAlias = int | float | Fraction | Decimal | np.integer | np.floating | np.bool_
 
 PLAIN_NAME = re.compile(r"[^\W\d]\w*(?:\[\d+\])*")
+# Controls, line separators, marks that reverse the text after them, and what is not a character.
+_UNSAFE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 KEYWORDS = frozenset({"abs", "and", "or", "not", "inf", "True", "False", "None", "Fraction"})
 
 
@@ -71,8 +73,13 @@ def coefficient(number: object) -> Rational:
     return factor
 
 
+def escaped(text: object) -> str:
+    """Users' text with an escape for whatever could break a line, steer a terminal or spoil XML."""
+    return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], str(text))
+
+
 def label(name: Hashable) -> str:
     """How a variable's name is written inside a constraint."""
     if isinstance(name, str) and PLAIN_NAME.fullmatch(name) and name not in KEYWORDS:
         return name
-    return f"`{name}`"
+    return f"`{escaped(name)}`"

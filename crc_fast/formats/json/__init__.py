@@ -1,4 +1,4 @@
-"""Our own JSON, which loses nothing: text to a Document, and back."""
+"""Our own JSON, which loses nothing: a file to a Document, and back."""
 
 from crc_fast.formats.json.reader import parse
 from crc_fast.formats.json.writer import unparse

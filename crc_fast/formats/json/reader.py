@@ -2,12 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import cache
+from itertools import chain
 
-from crc_fast.formats.document import MAX_VARIABLES, Document, excerpt, located, require_at_most
-from crc_fast.formats.json.values import VERSION, decode, loads
+from crc_fast.formats import alike
+from crc_fast.formats.document import (
+    MAX_VARIABLES,
+    Document,
+    excerpt,
+    located,
+    require_at_most,
+    require_memory,
+)
+from crc_fast.formats.json.values import VERSION, decode, load
 from crc_fast.formats.ranges import parse_integers
-from crc_fast.formats.text import parse_condition
+from crc_fast.formats.source import Source
+from crc_fast.formats.text import SYNTAX, WORD, parse_condition
+from crc_fast.runtime import Watch
 from crc_ref.model import (
     Condition,
     Domain,
@@ -20,13 +32,13 @@ from crc_ref.model import (
 )
 from crc_ref.model.condition import as_condition, joined
 from crc_ref.model.problem import store_of
-from crc_ref.model.values import Value
+from crc_ref.model.values import PLAIN_NAME, Value
 
 _TOP_LEVEL = {"version", "variables", "constraints", "minimize", "maximize", "comment"}
 
 
-def parse(text: str) -> Document:
-    top = _fields(loads(text))
+def parse(source: Source) -> Document:
+    top = _fields(load(source))
     if top.get("version", VERSION) != VERSION:
         raise FormatError(f"this release reads version {VERSION}, not {excerpt(top['version'])}")
     if "variables" not in top or set(top) - _TOP_LEVEL or {"minimize", "maximize"} <= set(top):
@@ -34,16 +46,19 @@ def parse(text: str) -> Document:
             f'expected "variables", and perhaps "version", "constraints", "comment" and one of '
             f'"minimize" and "maximize", but the keys are {excerpt(list(top))}'
         )
-    problem = Problem()
+    problem, watch, ranges = Problem(), Watch(), cache(parse_integers)
     for where, names, domain in _declarations(top["variables"]):
         with located(where):
-            require_at_most(len(problem.variables) + len(names), MAX_VARIABLES, "variables")
-            values = parse_integers(domain) if isinstance(domain, str) else _domain(domain)
+            watch.check()
+            require_at_most(len(store_of(problem).names) + len(names), MAX_VARIABLES, "variables")
+            values = ranges(domain) if isinstance(domain, str) else _domain(domain)
             problem.add_variables(names, values)
     reader = _Reader(problem)
-    for index, entry in enumerate(_array(top.get("constraints", []), '"constraints"')):
-        with located(f"constraints[{index}]"):
-            reader.add(entry)
+    entries = _array(top.get("constraints", []), '"constraints"')
+    for start in range(0, len(entries), alike.AT_ONCE):
+        watch.check()
+        require_memory(200 * start)
+        reader.add_all(entries[start : start + alike.AT_ONCE], start)
     sense = "maximize" if "maximize" in top else "minimize"
     with located(f'"{sense}"'):
         wanted = top.get(sense, [])
@@ -86,9 +101,48 @@ def _declarations(data: Value) -> Iterator[tuple[str, list[Value], Value]]:
         yield where, names, fields["domain"]
 
 
+def _named_text(entry: Value) -> tuple[str, str | None]:
+    """No text, unless the entry is just that and perhaps a name."""
+    if type(entry) is dict:
+        text, name = entry.get("text"), entry.get("name")
+        if type(text) is str and len(entry) == 1 + (type(name) is str):
+            return text, name
+    return "", None
+
+
+def _pairs(rows: list[Value]) -> list[Value]:
+    """Only tuples and tagged values need decoding."""
+    if set(map(type, rows)) <= {list} and set(map(type, chain.from_iterable(rows))) <= {int, str}:
+        return rows
+    return [decode(_array(pair, "a pair")) for pair in rows]
+
+
 class _Reader:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.store = problem, store_of(problem)
+        self.codes = alike.Codes(self.store, self.position_of, SYNTAX)
+
+    def position_of(self, word: str) -> int | None:
+        if not (PLAIN_NAME.fullmatch(word) or word[0] in "#`"):
+            return None
+        try:
+            return self.written_variable(word).position
+        except ValueError:
+            return None
+
+    def add_all(self, entries: list[Value], first: int) -> None:
+        named = [entry if type(entry) is str else _named_text(entry) for entry in entries]
+        texts = [entry if type(entry) is str else entry[0] for entry in named]
+        names = [None if type(entry) is str else entry[1] for entry in named]
+
+        def build(at: int, numbers: Mapping[int, int]) -> Condition:
+            return self.condition(alike.refilled(texts[at], WORD, numbers))
+
+        def add(at: int) -> None:
+            with located(f"constraints[{first + at}]"):
+                self.add(entries[at])
+
+        alike.add_all(self.store, names, alike.grouped(texts, WORD, self.codes), build, add)
 
     def variable(self, data: Value) -> Variable:
         if decode(data) not in self.store.positions:
@@ -136,8 +190,7 @@ class _Reader:
             case [("isin", x), ("values", list(values))]:
                 return self.variable(x).isin(decode(values))
             case [("allowed" | "forbidden" as key, list(pairs)), ("table", [x, y])]:
-                listed = [decode(_array(pair, "a pair")) for pair in pairs]
-                return table(self.variable(x), self.variable(y), listed, key == "allowed")
+                return table(self.variable(x), self.variable(y), _pairs(pairs), key == "allowed")
             case [("matrix", [x, y]), ("rows", rows)]:
                 return matrix(self.variable(x), self.variable(y), rows)
             case [("hi", hi), ("intervals", [x, y]), ("lo", lo)]:

@@ -5,15 +5,18 @@ from __future__ import annotations
 import datetime
 import json
 import math
+from collections import Counter
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 
-from crc_fast.formats.document import excerpt
+from crc_fast.formats.document import excerpt, require_memory
+from crc_fast.formats.source import Source
 from crc_ref.model import FormatError
 from crc_ref.model.values import Value, plain
 
 VERSION = 1
+_BYTES_FOR = {",": 16, '"': 30, "[": 80, "{": 200}
 
 
 def _fraction(text: str) -> Fraction:
@@ -62,6 +65,20 @@ def decode(data: Value) -> Value:
     raise FormatError(f"{excerpt(data)} is not a name or a value")
 
 
+def load(source: Source) -> Value:
+    """The standard parser needs the whole text, so its likely cost is counted on the way."""
+    if source.head.lstrip()[:1] not in ("{", "["):
+        raise FormatError(
+            f"not valid JSON: expected an object, not {excerpt(source.head.strip()[:99])}"
+        )
+    pieces, size = [], 0
+    for chunk in source.chunks():
+        size += 2 * len(chunk) + sum(cost * chunk.count(mark) for mark, cost in _BYTES_FOR.items())
+        require_memory(size)
+        pieces.append(chunk)
+    return loads("".join(pieces))
+
+
 def loads(text: str) -> Value:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
@@ -72,9 +89,8 @@ def loads(text: str) -> Value:
 
 
 def _without_repeats(pairs: list[tuple[str, Value]]) -> dict[str, Value]:
-    members: dict[str, Value] = {}
-    for key, value in pairs:
-        if key in members:
-            raise FormatError(f"the key {excerpt(key)} comes twice in one object")
-        members[key] = value
+    members = dict(pairs)
+    if len(members) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise FormatError(f"the key {excerpt(key)} comes twice in one object")
     return members

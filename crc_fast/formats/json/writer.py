@@ -19,7 +19,7 @@ from crc_ref.model.relations import Intervals, Matrix, Table
 from crc_ref.model.scope import Unknown
 from crc_ref.model.store import Store
 from crc_ref.model.syntax import render, spell
-from crc_ref.model.values import Value
+from crc_ref.model.values import Value, escaped
 
 # Python's parser nests a chain of & or |, so longer ones are written as arrays.
 _LONGEST_CHAIN = 8
@@ -121,6 +121,8 @@ def _names(x: Unknown, y: Unknown) -> list[Value]:
 
 def _spelled(leaf: Value) -> str:
     if isinstance(leaf, Variable):
-        quotable = isinstance(leaf.name, str) and "`" not in leaf.name
+        quotable = (
+            isinstance(leaf.name, str) and "`" not in leaf.name and escaped(leaf.name) == leaf.name
+        )
         return str(leaf) if quotable else f"#{leaf.position}"
     return f"[{', '.join(map(spell, leaf))}]" if isinstance(leaf, list) else spell(leaf)

@@ -4,48 +4,33 @@ from __future__ import annotations
 
 import math
 import re
-from itertools import product
+from collections.abc import Hashable, Mapping
 from xml.etree.ElementTree import Element
 
-from crc_fast.formats.document import MAX_VARIABLES, excerpt, require_at_most
+from crc_fast.formats.document import MAX_VARIABLES, excerpt, require_at_most, require_memory
 from crc_fast.formats.ranges import parse_integers
-from crc_ref.model import Domain, FormatError, Problem, Variable
+from crc_fast.formats.xcsp3.stream import children_of, text_of
+from crc_fast.formats.xcsp3.trees import Call, Tree, expanded
+from crc_fast.runtime import Watch
+from crc_ref.model import Domain, FormatError, Problem
 from crc_ref.model.problem import store_of
 
 IDENTIFIER = re.compile(r"[^\W\d]\w*")
 MAX_EXPANSION = 2 * 10**7
 _REFERENCE = re.compile(rf"({IDENTIFIER.pattern})((?:\[[\d.]*\])+)")
-_HARMLESS = {"id", "note", "class"}
-
-
-def text_of(element: Element, *attributes: str) -> str:
-    """The text of an element that has no children, and no attributes but these."""
-    children_of(element, (), *attributes, text=True)
-    return element.text or ""
-
-
-def children_of(
-    element: Element, tags: tuple[str, ...] | None, *attributes: str, text: bool = False
-) -> list[Element]:
-    """The children. Any other tag, attribute or text would change the meaning, so is refused."""
-    for attribute in element.attrib:
-        if attribute not in (*_HARMLESS, *attributes) and not attribute.startswith("{"):
-            raise FormatError(f"the attribute {attribute} of <{element.tag}> is not supported")
-    for child in element:
-        if tags is not None and child.tag not in tags:
-            raise FormatError(f"<{child.tag}> in <{element.tag}> is not supported")
-    for stray in [] if text else [element.text, *(child.tail for child in element)]:
-        if stray and stray.strip():
-            raise FormatError(
-                f"the text {excerpt(stray.strip())} is out of place in <{element.tag}>"
-            )
-    return list(element)
+AUXILIARY = re.compile(r"aux(?:_\w*|\d*)(?:\[\d+\])*")
 
 
 class Declarations:
-    def __init__(self) -> None:
+    """A variable that is among the `definitions` is not made. Its expression stands for it."""
+
+    def __init__(self, definitions: Mapping[Hashable, Call]) -> None:
+        self.definitions, self.has_auxiliaries = definitions, False
+        self.defined_domains: dict[str, Domain] = {}
+        self._expressions: dict[str, Tree] = {}
+        self._expression_ids: set[int] = set()
         self.problem = Problem()
-        self._store = store_of(self.problem)
+        self.store = store_of(self.problem)
         self._shapes: dict[str, list[int]] = {}
         self._domains: dict[str, Domain] = {}
         self._symbols: set[str] = set()
@@ -53,6 +38,7 @@ class Declarations:
 
     def spend(self, items: int) -> None:
         """Count what the compact notations stand for, before any of it is made."""
+        Watch().check()
         self._expanded += items
         require_at_most(
             self._expanded, MAX_EXPANSION, "items, once lists and templates are expanded,"
@@ -69,11 +55,13 @@ class Declarations:
             raise FormatError(f"{excerpt(size)} is not a size for <{element.tag}>")
         shape = self._shapes[name] = list(map(int, re.findall(r"\d+", size)))
         count = math.prod(max(length, 1) for length in shape)
-        require_at_most(len(self._store.names) + count, MAX_VARIABLES, "variables")
+        require_at_most(len(self.store.names) + count, MAX_VARIABLES, "variables")
+        require_memory(250 * (len(self.store.names) + count))
+        self.has_auxiliaries |= bool(AUXILIARY.fullmatch(name))
         cells = self._cells(name + "[]" * len(shape))
         if len(element) == 0:
             self._domains[name] = self._domain(element, kind, "size", "type")
-            self.problem.add_variables(cells, self._domains[name])
+            self._add(cells, self._domains[name])
             return
         domain_of: dict[str, Domain] = {}
         for child in children_of(element, ("domain",), "size", "type"):
@@ -93,7 +81,22 @@ class Declarations:
         # A cell that is given no domain is not a variable.
         for cell in cells:
             if cell in domain_of:
-                self.problem.add_variable(cell, domain_of[cell])
+                self._add([cell], domain_of[cell])
+
+    def _add(self, names: list[str], domain: Domain) -> None:
+        if self.definitions:
+            self.defined_domains |= {name: domain for name in names if name in self.definitions}
+            names = [name for name in names if name not in self.definitions]
+        self.problem.add_variables(names, domain)
+
+    def is_spent_equation(self, tree: Tree) -> bool:
+        """With its variable replaced, an equation says only that a thing is itself."""
+        match tree:
+            case Call("eq", (Call() as left, Call() as right)) if self.definitions:
+                return str(left) == str(right) and bool(
+                    {id(left), id(right)} & self._expression_ids
+                )
+        return False
 
     def _domain(self, element: Element, kind: str, *attributes: str) -> Domain:
         text, alias = text_of(element, "as", *attributes), element.get("as")
@@ -123,7 +126,10 @@ class Declarations:
             if index and not spans[-1].start < spans[-1].stop <= length:
                 raise FormatError(f"{excerpt(word)} is outside its array")
         self.spend(math.prod(map(len, spans)))
-        return [name + "".join(f"[{k}]" for k in cell) for cell in product(*spans)]
+        cells = [name]
+        for span in spans:
+            cells = [f"{cell}[{k}]" for cell in cells for k in span]
+        return cells
 
     def words(self, text: str) -> list[str]:
         """The list's items, with compact references spelled out."""
@@ -132,14 +138,18 @@ class Declarations:
             cells = self._cells(word)
             compact = "[]" in word or ".." in word
             words += [
-                cell
-                for cell in cells
-                if not compact or cell in self._store.positions or cell == word
+                cell for cell in cells if not compact or self._is_declared(cell) or cell == word
             ]
         return words
 
-    def atom(self, word: str) -> Variable | int | str:
-        if word in self._store.positions:
+    def atom(self, word: str) -> Tree:
+        if word in self.definitions and word not in self._expressions:
+            tree = expanded(self.definitions[word], self.definitions, self.problem.variable)
+            self._expressions[word] = tree
+            self._expression_ids.add(id(tree))
+        if word in self._expressions:
+            return self._expressions[word]
+        if word in self.store.positions:
             return self.problem.variable(word)
         if re.fullmatch(r"[-+]?\d+", word):
             return int(word)
@@ -147,10 +157,11 @@ class Declarations:
             return word
         raise FormatError(f"{excerpt(word)} is not a declared variable or a value")
 
-    def variables(self, text: str) -> list[Variable]:
-        listed = []
-        for word in self.words(text):
-            if word not in self._store.positions:
-                raise FormatError(f"{excerpt(word)} is not a declared variable")
-            listed.append(self.problem.variable(word))
-        return listed
+    def variables(self, text: str) -> list[Tree]:
+        words = self.words(text)
+        for stray in (word for word in words if not self._is_declared(word)):
+            raise FormatError(f"{excerpt(stray)} is not a declared variable")
+        return list(map(self.atom, words))
+
+    def _is_declared(self, word: str) -> bool:
+        return word in self.store.positions or word in self.definitions

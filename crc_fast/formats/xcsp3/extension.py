@@ -1,0 +1,122 @@
+"""XCSP3's tables. A star stands for a whole domain, and is never spelled out."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from crc_fast.formats.document import excerpt
+from crc_fast.formats.ranges import parse_integers
+from crc_fast.formats.xcsp3.trees import Call, Tree, checked_call, is_symbolic
+from crc_fast.runtime import Int64s, Watch
+from crc_ref.model import Condition, FormatError, Variable
+from crc_ref.model.condition import Truth, joined
+from crc_ref.model.relations import Table
+from crc_ref.model.scope import Scope, joint_scope
+from crc_ref.model.values import Value
+
+_INTEGER_PAIRS = re.compile(r"(?:\(-?[0-9]{1,18},-?[0-9]{1,18}\))++")
+
+
+class Extension(NamedTuple):
+    """An item of `scope` is a variable, or the definition that stands for an auxiliary one."""
+
+    scope: list[Tree]
+    text: str
+    allowed: bool
+
+    def as_tree(self) -> Tree:
+        """For a scope that holds expressions."""
+        subject, *others = self.scope
+        if not others and "(" not in self.text:
+            members = parse_integers(self.text) if self.text.strip() else Call("set", ())
+            tree = Call("in", (subject, members))
+        else:
+            pairs = (zip(self.scope, row, strict=True) for row in self._rows())
+            tests = [
+                [checked_call("eq", list(pair)) for pair in row if pair[1] is not None]
+                for row in pairs
+            ]
+            tree = Call("or", (0, 0, *(Call("and", (1, 1, *row)) for row in tests)))
+        return tree if self.allowed else Call("not", (tree,))
+
+    def condition(self, scope: list[Variable]) -> Condition:
+        distinct: Scope = ()
+        for variable in scope:
+            distinct = joint_scope(distinct, (variable,))
+        if not scope:
+            raise FormatError("the list names no variable")
+        x, y = (next(z for z in scope if z is end) for end in (distinct[0], distinct[-1]))
+        if len(scope) == 1 and x.domain.is_integer and ".." in self.text and "(" not in self.text:
+            return self._signed(x.isin(parse_integers(self.text)))
+        plain = len(scope) == len(distinct) == 2 and not (is_symbolic(x) or is_symbolic(y))
+        if plain and (pairs := _integer_pairs(self.text)) is not None:
+            return Table(x, y, pairs[::2], pairs[1::2], self.allowed)
+        rows = [row for row in map(_pair_for(scope, x, y), self._rows()) if row]
+        full = [row for row in rows if row[0] is not None and row[1] is not None]
+        xs, ys = [a for a, _ in full], [b for _, b in full]
+        if len(full) == len(rows):
+            return Table(x, y, xs, ys, self.allowed)
+        parts: list[Condition] = [Table(x, y, xs, ys, True)] if full else []
+        for z, values in (
+            (x, [a for a, b in rows if b is None]),
+            (y, [b for a, b in rows if a is None]),
+        ):
+            if None in values:
+                return self._signed(Truth(True))
+            if values := [value for value in values if value in z.domain]:
+                parts.append(z.isin(values))
+        return self._signed(joined("|", parts))
+
+    def _signed(self, listed: Condition) -> Condition:
+        return listed if self.allowed else ~listed
+
+    def _rows(self) -> list[list[Value]]:
+        """With None for a star."""
+        if len(self.scope) == 1 and "(" not in self.text:
+            rows = self.text.split()
+        elif (compact := "".join(self.text.split())) and compact[0] + compact[-1] != "()":
+            raise FormatError(
+                f"expected tuples such as (0,1)(1,2), not {excerpt(self.text.strip())}"
+            )
+        else:
+            rows = compact[1:-1].split(")(") if compact else []
+        kinds, watch = [str if is_symbolic(item) else int for item in self.scope], Watch()
+        listed = []
+        for row in rows:
+            watch.check()
+            words = row.split(",")
+            if len(words) != len(kinds):
+                raise FormatError(f"the tuple {excerpt(row)} should have {len(kinds)} values")
+            listed.append(
+                [None if w == "*" else kind(w) for kind, w in zip(kinds, words, strict=True)]
+            )
+        return listed
+
+
+@lru_cache(maxsize=1)
+def _integer_pairs(text: str) -> Int64s | None:
+    """The commonest table, at NumPy's speed. A group's is the same text again and again."""
+    compact = "".join(text.split())
+    if not _INTEGER_PAIRS.fullmatch(compact):
+        return None
+    return np.fromstring(compact[1:-1].replace(")(", ","), dtype=np.int64, sep=",")
+
+
+def _pair_for(
+    scope: list[Variable], x: Variable, y: Variable
+) -> Callable[[list[Value]], tuple[Value, Value] | None]:
+    """A variable may be listed twice, and one that has a single value may be a third."""
+
+    def pair(row: list[Value]) -> tuple[Value, Value] | None:
+        given = {z.position: z.domain[0] for z in scope if z is not x and z is not y}
+        for z, value in zip(scope, row, strict=True):
+            if value is not None and given.setdefault(z.position, value) != value:
+                return None
+        return given.get(x.position), given.get(y.position)
+
+    return pair

@@ -1,0 +1,184 @@
+"""XCSP3's functional expressions as trees, and their meaning on values.
+
+div, mod and pow round towards zero, as in XCSP3's own tools. A comparison with a part that has
+no value, such as a division by zero, is false.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+import re
+from collections.abc import Callable, Hashable, Mapping
+from functools import reduce
+from itertools import count
+from typing import NamedTuple, TypeAlias
+
+from crc_fast.formats.document import excerpt, require_at_most
+from crc_ref.model import Domain, FormatError, LimitError, Variable
+from crc_ref.model.arithmetic import MAX_OPERANDS
+from crc_ref.model.scope import MAX_NESTING, deeper
+from crc_ref.model.values import Value
+
+MAX_BITS = 4096
+
+
+class Call(NamedTuple):
+    function: str
+    arguments: tuple[Tree, ...]
+
+    def __str__(self) -> str:
+        return f"{self.function}({','.join(map(str, self.arguments))})"
+
+
+# A string is a symbolic value, and a Domain a set that is not spelled out.
+Tree: TypeAlias = Call | Variable | int | str | Domain
+
+
+def _quotient(a: int, b: int) -> int:
+    return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
+
+
+def _power(base: int, exponent: int) -> int:
+    if exponent < 0:
+        return _quotient(1, base if exponent % 2 else abs(base))
+    if abs(base) > 1 and exponent > MAX_BITS:
+        raise LimitError(f"pow({base},{exponent}) has more than {MAX_BITS} bits")
+    return int(base**exponent)
+
+
+# The least and most operands, and the meaning on values.
+_Meaning: TypeAlias = tuple[int, float, Callable[..., Value]]
+ARITHMETIC: dict[str, _Meaning] = {
+    "neg": (1, 1, operator.neg),
+    "abs": (1, 1, abs),
+    "add": (2, math.inf, lambda *terms: reduce(operator.add, terms)),
+    "sub": (2, 2, operator.sub),
+    "mul": (2, math.inf, lambda *factors: reduce(operator.mul, factors)),
+    "dist": (2, 2, lambda a, b: abs(a - b)),
+}
+ORDERS: dict[str, _Meaning] = {
+    name: (2, 2, getattr(operator, name)) for name in ("lt", "le", "ge", "gt")
+}
+TESTS: dict[str, _Meaning] = ORDERS | {
+    "eq": (2, math.inf, lambda *values: len(set(values)) == 1),
+    "ne": (2, math.inf, lambda *values: len(set(values)) == len(values)),
+    "in": (2, 2, lambda value, members: value in members),
+    "notin": (2, 2, lambda value, members: value not in members),
+}
+FUNCTIONS: dict[str, _Meaning] = ARITHMETIC | TESTS
+FUNCTIONS |= {
+    "div": (2, 2, _quotient),
+    "mod": (2, 2, lambda a, b: a - b * _quotient(a, b)),
+    "sqr": (1, 1, lambda a: a * a),
+    "pow": (2, 2, _power),
+    "min": (2, math.inf, min),
+    "max": (2, math.inf, max),
+    "set": (0, math.inf, lambda *members: members),
+    "not": (1, 1, operator.not_),
+    "and": (2, math.inf, lambda *parts: all(parts)),
+    "or": (2, math.inf, lambda *parts: any(parts)),
+    "xor": (2, math.inf, lambda *parts: sum(map(bool, parts)) % 2),
+    "iff": (2, math.inf, lambda *parts: all(parts) or not any(parts)),
+    "imp": (2, 2, lambda premise, consequence: not premise or bool(consequence)),
+    # What <element> says: at(index, the first entry's index, entries...).
+    "at": (3, math.inf, lambda index, start, *entries: entries[index - start]),
+    "if": (3, 3, lambda test, then, otherwise: then if test else otherwise),
+}
+
+
+def parse_tree(text: str, atom: Callable[[str], Tree]) -> Tree:
+    """`atom` turns a word that is not a function into a variable or a value."""
+    open_calls: list[tuple[str, list[Tree]]] = [("", [])]
+    expecting = True
+    for word, bracket, mark in re.findall(r"([^\s(),]+)\s*(\(?)|([(),])", text):
+        if bool(word) != expecting and not (mark == ")" and not open_calls[-1][1]):
+            raise FormatError(f"{excerpt(word or mark)} is out of place in {excerpt(text.strip())}")
+        if bracket and word == "at":
+            raise FormatError("the operator 'at' is not supported")
+        if bracket:
+            open_calls.append((word, []))
+            if len(open_calls) > MAX_NESTING:
+                raise LimitError(f"an expression can be nested at most {MAX_NESTING} deep")
+        elif word:
+            open_calls[-1][1].append(atom(word))
+        elif mark == "(" or len(open_calls) == 1:
+            raise FormatError(f"{mark!r} is out of place in {excerpt(text.strip())}")
+        elif mark == ")":
+            call = checked_call(*open_calls.pop())
+            open_calls[-1][1].append(call)
+        expecting = bool(bracket) or mark == ","
+    if len(open_calls) > 1 or expecting:
+        raise FormatError(f"{excerpt(text.strip())} is incomplete")
+    return open_calls[0][1][0]
+
+
+def checked_call(function: str, arguments: list[Tree]) -> Call:
+    if function not in FUNCTIONS:
+        raise FormatError(f"the operator {excerpt(function)} is not supported")
+    least, most, _ = FUNCTIONS[function]
+    if not least <= len(arguments) <= most:
+        raise FormatError(f"{function} cannot take {len(arguments)} operands")
+    for index, argument in enumerate(arguments):
+        is_set = isinstance(argument, Call) and argument.function == "set"
+        if is_set != (function in ("in", "notin") and index == 1):
+            raise FormatError("set(...) goes second in in(...) and notin(...), and nowhere else")
+        if is_symbolic(argument) and function not in ("eq", "ne", "in", "notin", "set"):
+            raise FormatError(f"{function} needs integers, and {argument} is symbolic")
+    return Call(function, tuple(arguments))
+
+
+def is_symbolic(tree: Tree) -> bool:
+    return isinstance(tree, str) or (isinstance(tree, Variable) and not tree.domain.is_integer)
+
+
+def evaluate(tree: Tree, values: dict[int, Value]) -> Value:
+    if not isinstance(tree, Call):
+        return tree.evaluate(values) if isinstance(tree, Variable) else tree
+    function, arguments = tree
+    if function == "if":
+        return evaluate(arguments[1 if evaluate(arguments[0], values) else 2], values)
+    if function == "at":
+        offset = evaluate(arguments[0], values) - evaluate(arguments[1], values)
+        if not 0 <= offset < len(arguments) - 2:
+            raise ZeroDivisionError
+        return evaluate(arguments[2 + offset], values)
+    try:
+        value = FUNCTIONS[function][2](*(evaluate(argument, values) for argument in arguments))
+    except ZeroDivisionError:
+        if function not in TESTS:
+            raise
+        return False
+    if isinstance(value, int) and value.bit_length() > MAX_BITS:
+        raise LimitError(f"a value of {excerpt(str(tree))} has more than {MAX_BITS} bits")
+    return value
+
+
+def variables_in(tree: Tree) -> set[Hashable]:
+    """Their names."""
+    if isinstance(tree, Call):
+        return set().union(*map(variables_in, tree.arguments))
+    return {tree.name} if isinstance(tree, Variable) else set()
+
+
+def expanded(
+    tree: Tree, definitions: Mapping[Hashable, Call], named: Callable[[Value], Tree]
+) -> Tree:
+    """With each variable replaced by its definition or, if it has none, by what is so `named`."""
+    visits = count()
+
+    def expand(tree: Tree, depth: int) -> Tree:
+        if isinstance(tree, Variable):
+            require_at_most(next(visits), MAX_OPERANDS, "operands, once auxiliaries are replaced,")
+            return (
+                expand(definitions[tree.name], depth)
+                if tree.name in definitions
+                else named(tree.name)
+            )
+        if isinstance(tree, Call):
+            return Call(
+                tree.function, tuple(expand(each, deeper(depth)) for each in tree.arguments)
+            )
+        return tree
+
+    return expand(tree, 0)

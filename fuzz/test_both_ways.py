@@ -1,0 +1,56 @@
+"""A kernel gives the same answer as Python and compiled, and whenever it changes over."""
+
+from contextlib import contextmanager
+from itertools import islice
+from unittest.mock import patch
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+import crc_fast as crc
+from crc_fast.runtime import compiler, jit
+from fuzz.huge import huge_specs
+from fuzz.oracles import FAST
+from fuzz.strategies import specs
+from tests.helpers import compiled_only
+
+
+@contextmanager
+def as_python(calls):
+    """For so many calls to kernels, after which they are compiled again."""
+    left = iter(range(calls))
+
+    def compiled(*arguments):
+        return None if next(left, None) is not None else original(*arguments)
+
+    original = compiler.compiled
+    jit._latest.clear()
+    with patch.object(compiler, "compiled", compiled), patch.object(jit, "ALWAYS_COMPILE", False):
+        yield
+
+
+def answers(problem, listed):
+    found = [
+        crc.solve(problem).solution,
+        crc.bounds(problem),
+        crc.conflict(problem),
+        crc.explain(problem),
+    ]
+    if listed:
+        found += [solve(problem).solution for solve in FAST.values()]
+        found += [crc.feasible_values(problem), list(islice(crc.solutions(problem), 9))]
+    return found
+
+
+@compiled_only
+@given(
+    st.tuples(specs(most=5), st.just(True)) | st.tuples(huge_specs(), st.just(False)),
+    st.sampled_from([10**9, 10**9, 3, 9, 30]),
+)
+def test_every_answer_is_the_same(drawn, calls):
+    problem = drawn[0].problem()
+    expected = answers(problem, drawn[1])
+    with as_python(calls):
+        before = sum(jit._spent.values())
+        assert answers(problem, drawn[1]) == expected
+        assert sum(jit._spent.values()) > before
