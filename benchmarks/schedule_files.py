@@ -32,7 +32,8 @@ def _group(schedule: Linear) -> str:
 
 def _instance(schedule: Linear, constraints: str) -> str:
     array = f'<array id="s" size="[{schedule.n}]"> 0..{schedule.d - 1} </array>'
-    return f"<instance><variables>{array}</variables><constraints>{constraints}</constraints></instance>"
+    sections = f"<variables>{array}</variables><constraints>{constraints}</constraints>"
+    return f"<instance>{sections}</instance>"
 
 
 def _lags(schedule: Linear) -> list[list[int]]:
