@@ -45,7 +45,7 @@ def starting() -> None:
                 )
                 words = [word.format(example, answer) for word in command.split()]
                 turns = [
-                    (python("-m", "crc_fast", *words), python("-c", _IMPORT)) for _ in range(3)
+                    (python("-m", "crc_fast", *words), python("-c", _IMPORT)) for _ in range(5)
                 ]
                 ours.append(min(each for each, _ in turns))
                 peer += [each for _, each in turns]

@@ -179,6 +179,7 @@ def test_json_of_the_wrong_shape(junk, folder, data):
     assert_problem_or_refusal(folder / "a.json", json.dumps(whole).encode())
 
 
+@pytest.mark.filterwarnings("ignore:.*but ACE and Choco do not")
 @given(spec=specs(most=4) | near_misses())
 def test_a_round_trip_loses_nothing(spec, folder):
     problem = spec.problem()

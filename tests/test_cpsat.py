@@ -1,3 +1,6 @@
+import operator
+from itertools import product
+
 import pytest
 
 import crc_ref
@@ -28,3 +31,14 @@ def test_numbers_that_cp_sat_cannot_hold_are_refused(domain):
     p.add(3 * x < 5 * y)
     with pytest.raises(crc_ref.LimitError, match="CP-SAT cannot hold"):
         to_cp_model(p)
+
+
+@pytest.mark.parametrize("compare", [operator.lt, operator.eq, operator.ge])
+@pytest.mark.parametrize(
+    "domains", [([0.5, 2, 7.5], range(4)), (range(4), [0.5, 2, 7.5]), ([0.5, 2.5], [1.5, 2.5])]
+)
+def test_listed_numbers_compare_by_size_with_each_other_and_with_integers(compare, domains):
+    p = crc_ref.Problem()
+    p.add(compare(*map(p.add_variable, "xy", domains)))
+    found = sorted(tuple(solution.values()) for solution in cp_sat_solutions(p))
+    assert found == [pair for pair in product(*domains) if compare(*pair)]

@@ -16,6 +16,7 @@ from crc_fast.paper.compose import Operands, compose
 from crc_fast.paper.fast_compose import fast_compose
 from crc_fast.paper.structures import Relation
 from crc_fast.runtime import Watch
+from crc_fast.runtime.compiler import _compiled_part
 from crc_ref.matrices import crc_violation
 from fuzz.relations import as_relation, full_domain
 from tests.helpers import compiled_only, problem_with
@@ -97,6 +98,8 @@ def as_matrices(lo, hi):
 
 @pytest.mark.parametrize("algorithm", [compose, fast_compose])
 def test_algorithms_3_and_5_compose_all_pairs_as_matrices_do(algorithm):
+    algorithm = _compiled_part(algorithm)
+
     @numba.njit
     def compose_all(rows, columns, domain, out):
         for i in range(len(rows)):

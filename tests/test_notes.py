@@ -126,3 +126,11 @@ def test_an_answer_that_says_two_things_is_not_verified(answer, cause, command, 
     (tmp_path / "a.cnf").write_text("p cnf 2 1\n1 2 0\n")
     status, out, err = command("verify", tmp_path / "a.cnf", "-", given=answer)
     assert (status, out, cause in err) == (2, "", True)
+
+
+def test_xcsp3_that_the_usual_solvers_refuse_is_pointed_out(tmp_path):
+    p = crc.Problem()
+    count, size = p.add_variable("count", range(3)), p.add_variable("size", ["S", "M"])
+    p.add((count <= 1) | (size == "M"), name="room")
+    with pytest.warns(UserWarning, match="room.* ties words to integers.*ACE and Choco"):
+        crc.write(p, tmp_path / "mixed.xml")

@@ -247,6 +247,7 @@ def test_expansion_and_nesting_are_limited(text):
         parse(text)
 
 
+@pytest.mark.filterwarnings("ignore:.*but ACE and Choco do not")
 def test_writing_keeps_the_meaning_and_the_objective(tmp_path):
     p, x, y, _ = problem_with(["a b", "a_b", 3], range(0, 9, 2))
     p.add(abs(x - y) <= 2.5, name="near <enough>")
@@ -319,6 +320,7 @@ def test_a_star_is_never_spelled_out():
     assert (solver.bounds(x == 0)[y], solver.bounds(x == 1)[y]) == ((0, 0), (0, 5 * 10**9))
 
 
+@pytest.mark.filterwarnings("ignore:.*but ACE and Choco do not")
 def test_what_is_written_keeps_to_the_rules_of_other_tools(tmp_path):
     p, *variables = problem_with(["D", "E", "add", "others", "red"], range(2))
     colour = p.add_variable("colour", ["red", "green"])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from crc_fast.formats.document import MAX_LISTED, Document, allowed_tuples, require_at_most
@@ -12,15 +12,9 @@ from crc_fast.formats.ranges import unparse_runs
 from crc_fast.formats.xcsp3.functions import function, spelled, without_constants
 from crc_fast.formats.xcsp3.trees import FUNCTIONS
 from crc_ref.model import Condition, FormatError, Problem, Variable
-from crc_ref.model.constraint import default_name
+from crc_ref.model.constraint import cited, default_name
 from crc_ref.model.errors import warn
-from crc_ref.model.normal import (
-    FALSE,
-    TRUE,
-    Opaque,
-    leaves,
-    normal_form,
-)
+from crc_ref.model.normal import FALSE, TRUE, Opaque, leaves, normal_form
 from crc_ref.model.relations import Table
 from crc_ref.model.scope import Scope
 from crc_ref.model.values import Value, escaped
@@ -58,12 +52,23 @@ def unparse(document: Document) -> str:
         sense = "maximize" if document.maximize else "minimize"
         goal = SubElement(SubElement(root, "objectives"), sense, several)
         goal.text = " ".join(ids[variable.position] for variable in document.goal)
-    if any(
-        x.domain.is_integer and max(-x.domain[0], x.domain[-1]) >= 2**31 for x in problem.variables
-    ):
-        warn("some values are past 32 bits, which XCSP3 allows but ACE and Choco do not")
+    for feature in _beyond_the_solvers(document):
+        warn(f"{feature}, which XCSP3 allows but ACE and Choco do not")
     indent(root)
     return tostring(root, encoding="unicode") + "\n"
+
+
+def _beyond_the_solvers(document: Document) -> Iterator[str]:
+    domains = [x.domain for x in document.problem.variables]
+    if any(d.is_integer and max(-d[0], d[-1]) >= 2**31 for d in domains):
+        yield "some values are past 32 bits"
+    if len(document.goal) > 1:
+        yield "the objective is several variables in order"
+    if not all(d.is_integer for d in domains):
+        for constraint in document.problem.constraints:
+            if len({x.domain.is_integer for x in constraint.variables}) > 1:
+                yield f"{cited(constraint)} ties words to integers"
+                break
 
 
 def _identifiers(variables: list[Variable]) -> list[str]:
