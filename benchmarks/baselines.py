@@ -53,7 +53,7 @@ def path_consistency(problem: crc.Problem, partial: bool) -> Solution | None:
         return None
     values = np.empty(count, dtype=np.int64)
     assign(csp, values, False)
-    return lowered.axes.solution(coordinates(analysis, values[None] - 1).reshape(-1))
+    return lowered.axes.solution(coordinates(analysis, values[None] - 1).reshape(-1), Watch())
 
 
 def refuted_by_arc_consistency(problem: crc.Problem) -> bool:

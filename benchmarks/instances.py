@@ -181,6 +181,47 @@ def cycle(n: int, horizon: int) -> Linear:
     )
 
 
+def _shuffled(n: int, before: Int64s, after: Int64s, lag: Int64s) -> Linear:
+    """So that neither the variables' order nor the rows' is any help."""
+    rng = np.random.default_rng(0)
+    number, rows = rng.permutation(n), rng.permutation(len(lag))
+    return lags(n, 10**12, number[before[rows]], number[after[rows]], lag[rows])
+
+
+def long_grid(n: int, width: int = 16) -> Linear:
+    """Rings of `width` in a row. Lags lead onward from ring to ring, and slack ones round each."""
+    rng, at = np.random.default_rng(1), np.arange(n - n % width)
+    beside = at - at % width + (at + 1) % width
+    before, after = (
+        np.concatenate([at[:-width], at, beside]),
+        np.concatenate([at[width:], beside, at]),
+    )
+    lag = np.concatenate(
+        [rng.integers(1000, 10_000, len(at) - width), -rng.integers(100, size=2 * len(at))]
+    )
+    return _shuffled(n, before, after, lag)
+
+
+def deep_acyclic(n: int, reach: int) -> Linear:
+    """A path through all, and from each variable two more lags to others within `reach` after it."""
+    rng, before = np.random.default_rng(1), np.tile(np.arange(n - 1), 3)
+    hops = np.concatenate(
+        [np.ones(n - 1, dtype=np.int64), rng.integers(1, reach, size=2 * (n - 1))]
+    )
+    return _shuffled(
+        n, before, np.minimum(before + hops, n - 1), rng.integers(10_000, size=len(before))
+    )
+
+
+def long_cycle(n: int) -> Linear:
+    """A contradiction that takes every variable, hidden among slack lags and a random potential."""
+    rng, at = np.random.default_rng(1), np.arange(n)
+    before, after = np.tile(at, 3), np.concatenate([np.roll(at, -1), rng.integers(n, size=2 * n)])
+    lag = np.concatenate([at == 0, -rng.integers(2, 32_000, size=2 * n)])
+    potential = rng.integers(16_000, size=n)
+    return _shuffled(n, before, after, lag + potential[after] - potential[before])
+
+
 def creeping(horizon: int) -> Linear:
     """2x < 3y < 2x: contradictory, but not through unit coefficients."""
     a, xs, b, ys, c = np.array([[2, 0, -3, 1, -1], [-2, 0, 3, 1, -1]]).T.copy()

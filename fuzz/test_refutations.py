@@ -12,6 +12,7 @@ import crc_ref
 from fuzz.huge import huge_specs
 from fuzz.oracles import cp_sat_solution
 from fuzz.strategies import specs
+from fuzz.test_creeping import rings
 
 
 def assert_minimal(spec, conflict, satisfiable):
@@ -64,7 +65,7 @@ def numbers_in(data):
             yield data, key
 
 
-@given(specs() | huge_specs(), st.data())
+@given(specs() | huge_specs() | rings(10**9), st.data())
 def test_no_borrowed_or_altered_proof_passes_for_a_satisfiable_problem(spec, data):
     problem = spec.problem()
     conflict = crc_fast.conflict(problem)
@@ -88,6 +89,6 @@ def test_no_borrowed_or_altered_proof_passes_for_a_satisfiable_problem(spec, dat
     for step in forged["steps"]:
         step["text"] = ""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("crc_ref.checkers.proofs.sentence", lambda *_: "")
+        patch.setattr("crc_ref.checkers.proofs.sentences", lambda *_: [])
         with pytest.raises(crc_ref.CheckError):
             crc_ref.check_proof(relaxed, forged)

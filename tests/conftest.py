@@ -11,6 +11,7 @@ import pytest
 import crc_fast
 import crc_ref
 from crc_fast.command import main
+from tests.helpers import counting_work
 
 METHODS = ["auto", "propagation", "elimination", "paper"]
 
@@ -34,6 +35,12 @@ def solve(request):
 @pytest.fixture(params=[crc_ref, crc_fast], ids=["crc_ref", "crc_fast"])
 def crc(request):
     return request.param
+
+
+@pytest.fixture
+def work():
+    with counting_work() as since_last_call:
+        yield since_last_call
 
 
 @pytest.fixture

@@ -54,14 +54,14 @@ def test_a_box_is_closed_and_clean_after_every_probe(instance, monkeypatch):
     monkeypatch.setattr(box, "RESTLESS", 1)
     monkeypatch.setattr(box, "_LARGE", 0)
     network = network_of(instance.problem())
-    arcs = graph.build_graph(network)
+    arcs = graph.build_graph(network, Watch())
     prober = Prober(network, arcs, declared_bounds(network), Watch())
     assert prober.close()
     for node in range(len(prober.bound)):
         before = prober.bound.copy()
-        changes = prober.demand(node, int(before[node] - before[node ^ 1] + 1) // 2)
-        moved = np.flatnonzero(prober.bound != before)
-        assert sorted([] if changes is None else changes["node"]) == moved.tolist()
+        level = int(before[node] - before[node ^ 1] + 1) // 2
+        met = prober.demand(node, level)
+        assert prober.bound[node] >= level if met else (prober.bound == before).all()
         state = prober.box.state[0]
         assert (state["queued"], state["parked"], state["changes"]) == (0, 0, 0)
         assert not any(
@@ -77,7 +77,7 @@ def test_the_first_point_leans_to_the_side_that_forces_less():
     for condition in (x + y >= 1, x + z >= 1, y + z <= 1, y <= z):
         p.add(condition)
     network = network_of(p)
-    arcs, point = graph.build_graph(network), np.empty(3, dtype=np.int64)
+    arcs, point = graph.build_graph(network, Watch()), np.empty(3, dtype=np.int64)
     start_at_centre(network, arcs, box.new_box(declared_bounds(network)), point, True)
     assert point.tolist() == [1, 0, 1]
 
@@ -91,7 +91,7 @@ def test_rotation_settles_a_chain_from_its_middle_in_either_direction(backwards)
     point = np.array([0, 1, 2, 3, 3, 4, 5, 6, 7])[:: -1 if backwards else 1]
     for way, settled in enumerate([[4, 5, 6, 7], [0, 1, 2]]):
         necessary = np.arange(8) == 3
-        core._rotate(network, *core._indexed(network, 8), point.copy(), 3, way, necessary)
+        core._rotate(network, *core._indexed(network, 8, Watch()), point.copy(), 3, way, necessary)
         assert np.flatnonzero(necessary).tolist() == sorted([3, *settled])
 
 
@@ -117,7 +117,7 @@ def test_a_link_that_did_not_mend_at_its_first_split_is_bisected(bits):
     p, x, y = problem_with("xy", range(2**bits))
     p.add(x <= y)
     network = network_of(p)
-    arcs, bounds = graph.build_graph(network), box.new_box(declared_bounds(network))
+    arcs, bounds = graph.build_graph(network, Watch()), box.new_box(declared_bounds(network))
     progress, point = split.new_pass(network, arcs, narrow=True), np.array([2**bits - 1, 0])
     progress["split"] = 1
     assert split._next_split(network, bounds, point, progress[0])

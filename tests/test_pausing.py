@@ -1,7 +1,9 @@
 """Long work pauses: for the time limit, for progress and for Ctrl-C."""
 
 import ast
+from functools import partial
 from importlib import import_module
+from itertools import islice
 
 import networkx as nx
 import pytest
@@ -9,11 +11,12 @@ import pytest
 import crc_fast
 import crc_fast as crc
 import crc_ref
-from benchmarks.instances import random_tables
+from benchmarks.instances import random_linear, random_tables
 from crc_fast.elimination import factor as sweeps
 from crc_fast.elimination.factor import Factor
 from crc_fast.runtime import Watch
-from tests.helpers import ROOT, compiled_only, problem_with, python
+from fuzz.test_questions import routed
+from tests.helpers import ROOT, compiled_only, creeping_by_rounding, problem_with, python
 from tests.test_elimination import analysed, on_graph
 
 
@@ -80,35 +83,61 @@ def test_running_out_of_time_is_an_error_and_progress_rises_to_one(method, monke
 
 @compiled_only
 def test_the_time_limit_stops_bounds_that_creep():
-    p, x, y = problem_with("xy", range(10**15))
-    p.add(2 * x < 3 * y)
-    p.add(3 * y < 2 * x)
-    for question in (crc_fast.solve, crc_fast.conflict, crc_fast.Solver):
-        with pytest.raises(crc_fast.TimeLimitError):
+    p = creeping_by_rounding(30)
+    project = partial(crc.project, variables=p.variables)
+    asks = crc.solve, crc.solutions, crc.bounds, crc.feasible_values, project, crc.conflict
+    for question in (*asks, crc.explain, crc.Solver):
+        with pytest.raises(crc.TimeLimitError):
             question(p, time_limit=0.05)
+
+
+@pytest.mark.parametrize("question", ["solve", "bounds", "feasible_values"])
+def test_a_question_to_a_solver_can_have_its_own_time_limit(question):
+    solver = crc.Solver(problem_with("xy", range(9))[0], time_limit=1000)
+    with pytest.raises(crc.TimeLimitError, match="limit of 0 s"):
+        getattr(solver, question)(time_limit=0)
+    assert getattr(solver, question)()
+
+
+@pytest.mark.parametrize("quota", [1, 7])
+def test_probing_gives_the_same_answers_wherever_it_pauses(quota, monkeypatch):
+    problem = random_linear(7, 16, [-3, -2, -1, 1, 2], horizon=100).problem()
+    kept = problem.variables[:3]
+
+    def answers():
+        with routed("probing"):
+            return (
+                crc.bounds(problem),
+                crc.solve(problem, maximize=problem.variables).solution,
+                crc.feasible_values(problem),
+                list(map(str, crc.project(problem, kept).constraints)),
+                list(islice(crc.solutions(problem), 50)),
+            )
+
+    expected = answers()
+    monkeypatch.setattr("crc_fast.propagation.explore.QUOTA", quota)
+    assert answers() == expected
 
 
 INTERRUPTED = """
 import os, signal, sys, threading, time
 import numpy as np
 import crc_fast as crc
+from tests.helpers import creeping_by_rounding
 
 method = sys.argv[1]
 def problem(n, d):
     p = crc.Problem()
-    x, y, *_ = p.add_variables(range(n), range(d))
-    if method == "propagation":
-        p.add(2 * x < 3 * y), p.add(3 * y < 2 * x)
-    else:
-        xs, ys = np.triu_indices(n, 1)
-        p.add_linear(1, xs, -1, ys, d)
+    p.add_variables(range(n), range(d))
+    xs, ys = np.triu_indices(n, 1)
+    p.add_linear(1, xs, -1, ys, d)
     return p
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 small = problem(3, 300)
 expected = crc.solve(small, method).solution
-sizes = {"propagation": (2, 10**15), "elimination": (900, 300), "paper": (300, 300)}
-long = problem(*sizes[method])
+sizes = {"elimination": (900, 300), "paper": (300, 300)}
+long = problem(*sizes[method]) if method in sizes else creeping_by_rounding(30)
 sent, calls, timers = [], [], []
 def interrupt():
     sent.append(len(calls))

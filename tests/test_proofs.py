@@ -78,7 +78,7 @@ def test_a_proof_survives_json(build):
         (loop, 0, {"lags": [[0, 1, 0, 4, 1, 1], [1, 1, 1, -2, 1, 0]]}, "allows a smaller gap"),
         (loop, 0, {"lags": [[0, 1, 0, 2, 1, 1], [1, 1, 1, -2, 1, 0]]}, "do not add up"),
         (loop, 0, {"lags": [[0, 1, 0, 3, 1, 0]]}, "other variables"),
-        (loop, 0, {"lags": [[0, 0, 0, 3, 0, 1], [1, 0, 1, -2, 0, 0]]}, "a sign must be"),
+        (loop, 0, {"lags": [[0, 0, 0, 3, 0, 1], [1, 0, 1, -2, 0, 0]]}, "a factor cannot be 0"),
         (loop, 0, {"lags": [[0, 1, 0, 2.5, 1, 1], [1, 1, 1, -2, 1, 0]]}, "must hold integers"),
     ],
 )

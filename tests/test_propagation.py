@@ -6,27 +6,9 @@ import numpy as np
 import pytest
 
 import crc_fast as crc
-from benchmarks.instances import chain, creeping, cycle, failing_halves, random_linear
+from benchmarks.instances import chain, cycle, failing_halves, random_linear
 from crc_fast.propagation import prober
-from tests.helpers import all_solutions, compiled_only, problem_with
-
-
-@pytest.fixture
-def work(monkeypatch):
-    """A function that gives the work done, and the boxes made, since it was last called."""
-    boxes, new_box = [], prober.new_box
-
-    def recorded(*arguments):
-        boxes.append(new_box(*arguments))
-        return boxes[-1]
-
-    def since_last_call():
-        done, made = sum(int(box.state[0]["work"]) for box in boxes), len(boxes)
-        boxes.clear()
-        return done, made
-
-    monkeypatch.setattr(prober, "new_box", recorded)
-    return since_last_call
+from tests.helpers import all_solutions, compiled_only, creeping_by_rounding, problem_with
 
 
 def solved(instance):
@@ -207,8 +189,10 @@ def test_a_solver_does_not_see_later_changes():
 
 def test_a_trace_that_outgrows_memory_is_refused(monkeypatch):
     monkeypatch.setattr(prober, "allowance", lambda _: 10_000)
+    p = creeping_by_rounding(12)
+    p.add(p.variable("x") <= 10**6)
     with pytest.raises(crc.LimitError, match="more than 128 steps"):
-        crc.explain(creeping(10**4).problem())
+        crc.explain(p)
 
 
 def test_a_bound_below_the_floor_of_a_table_fails():

@@ -13,7 +13,7 @@ from crc_fast.elimination.graph import Graph, constraint_graph
 from crc_fast.elimination.pattern import Order, Pattern, choose_order, with_fill
 from crc_fast.elimination.tables import cell_type
 from crc_fast.network import BOUND, FLOOR, Network, declared_bounds, rank_of
-from crc_fast.propagation import EMPTY, EVERY_NODE, PAUSED, RESUME, advance, build_graph, new_box
+from crc_fast.propagation import PAUSED, Prober, build_graph
 from crc_fast.runtime import VECTOR_BYTES, Int64s, Watch, kernel, require
 from crc_ref.model import LimitError
 
@@ -99,16 +99,12 @@ def windows(network: Network, watch: Watch, shrink: bool = True) -> Int64s | Non
     np.maximum.at(bound, limits["target"], limits[FLOOR])
     if shrink and measured(network, bound)[1].max(initial=0) > SHRINK_ABOVE:
         watch.check()
-        graph, box = build_graph(network), new_box(declared_bounds(network))
-        # A bounded effort: where bounds only creep, it is the tables that must decide.
-        effort, state = _SHRINKING_PASSES * (len(graph.arcs) + len(bound)), box.state[0]
-        outcome, done = PAUSED, -1
-        while outcome == PAUSED and state["work"] > done:
-            node, done = EVERY_NODE if done < 0 else RESUME, int(state["work"])
-            outcome, _ = advance(network, graph, box, node, 0, effort - done)
-        if outcome == EMPTY:
+        prober = Prober(network, build_graph(network, watch), declared_bounds(network), watch)
+        # A bounded effort: where bounds still creep, it is the tables that must decide.
+        effort = _SHRINKING_PASSES * (len(prober.graph.arcs) + len(bound))
+        if not prober.close(most_work=effort) and prober.outcome != PAUSED:
             return None
-        bound = np.maximum(bound, box.bound)
+        bound = np.maximum(bound, prober.bound)
     return bound if measured(network, bound)[1].min(initial=1) > 0 else None
 
 

@@ -7,12 +7,13 @@ the domain is narrow but far from zero, and otherwise the value's position.
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from itertools import islice
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from crc_fast.network import AXIS, LINK, REACH, RUN, Network
-from crc_fast.runtime import Flags, Int32s, Int64s, Records
+from crc_fast.runtime import Flags, Int32s, Int64s, Records, Watch
 from crc_ref.model import Domain, LimitError
 from crc_ref.model.domains import FAR, PLAIN, flat_runs
 from crc_ref.model.result import ByName
@@ -107,15 +108,19 @@ class Axes:
             records[index] = (*ends, domain.size, step, start, len(runs) + len(more) // 3, FAR)
         return np.concatenate([runs, np.array(more, dtype=np.int64).view(RUN)])
 
-    def by_name(self, entries: Iterable[Entry]) -> dict[Hashable, Entry]:
+    def by_name(self, entries: Iterable[Entry], watch: Watch) -> dict[Hashable, Entry]:
         """From an entry for each variable."""
-        return ByName(zip(self.store.names, entries, strict=False))
+        answer: dict[Hashable, Entry] = ByName()
+        pairs = zip(self.store.names, entries, strict=False)
+        for piece in watch.pieces(self.count):
+            answer.update(islice(pairs, piece.stop - piece.start))
+        return answer
 
-    def values(self, coordinates: Int64s) -> list[Value]:
+    def values(self, coordinates: Int64s, watch: Watch) -> list[Value]:
         values: list[Value] = coordinates.tolist()
-        for variable in self._encoded:
+        for variable in watch.over(self._encoded):
             values[variable] = self[variable].value(values[variable])
         return values
 
-    def solution(self, coordinates: Int64s) -> Solution:
-        return self.by_name(self.values(coordinates))
+    def solution(self, coordinates: Int64s, watch: Watch) -> Solution:
+        return self.by_name(self.values(coordinates, watch), watch)

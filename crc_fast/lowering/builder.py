@@ -142,7 +142,7 @@ class Builder:
             self._table(owner, [x, y], *narrow(lo, hi))
             return
         self._restrict(owner, x, covered(rows, rows + 1))
-        for way, row, first, last in onward_limits(rows, shape.lo, shape.hi):
+        for way, row, first, last in self.watch.over(onward_limits(rows, shape.lo, shape.hi)):
             short_of_row = Literal(2 * x + (way > 0), 1 - way * self.axes[x].coordinate(row))
             for end in self._ends(y, first, last):
                 self._either(owner, short_of_row, end)

@@ -71,7 +71,8 @@ def onward_limits(rows: Int64s, lo: Int64s, hi: Int64s) -> Iterator[tuple[int, i
         least = np.minimum.accumulate(lo[::-way])[::-1]
         most = np.maximum.accumulate(hi[::-way])[::-1]
         steps = np.flatnonzero(np.diff(least, prepend=-1) | np.diff(most, prepend=-1))
-        for row, first, last in np.column_stack([rows[::way], least, most])[steps].tolist():
+        for stair in np.column_stack([rows[::way], least, most])[steps]:
+            row, first, last = stair.tolist()
             yield way, row, first, last
 
 

@@ -4,43 +4,32 @@
 bounds and values; `trace` and `minimal_core` say why the second failed.
 """
 
-from crc_fast.propagation.box import (
-    BRANCH,
-    CHANGE,
-    EMPTY,
-    EVERY_NODE,
-    MARKS,
-    PAUSED,
-    RESUME,
-    advance,
-    new_box,
-)
+from crc_fast.propagation.box import BRANCH, CHANGE, MARKS, PAUSED
 from crc_fast.propagation.core import minimal_core
+from crc_fast.propagation.cycles import Argument
 from crc_fast.propagation.explore import Explorer
-from crc_fast.propagation.graph import ARC, Graph, build_graph
-from crc_fast.propagation.replay import Inference, Reach, UnitArc, trace
+from crc_fast.propagation.graph import ARC, Graph, build_graph, survey
+from crc_fast.propagation.prober import Prober
+from crc_fast.propagation.replay import Inference, Reach, trace
 from crc_fast.propagation.verdict import Refuted, Satisfied, decide
 
 __all__ = [
     "ARC",
     "BRANCH",
     "CHANGE",
-    "EMPTY",
-    "EVERY_NODE",
     "MARKS",
     "PAUSED",
-    "RESUME",
+    "Argument",
     "Explorer",
     "Graph",
     "Inference",
+    "Prober",
     "Reach",
     "Refuted",
     "Satisfied",
-    "UnitArc",
-    "advance",
     "build_graph",
     "decide",
     "minimal_core",
-    "new_box",
+    "survey",
     "trace",
 ]

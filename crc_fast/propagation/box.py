@@ -82,24 +82,29 @@ EVERY_NODE, RESUME = -1, -2
 
 
 @kernel
-def advance(
-    network: Network, graph: Graph, box: Box, node: int, level: int, quota: int
-) -> tuple[int, int]:
+def advance(network: Network, graph: Graph, box: Box, node: int, level: int, quota: int) -> int:
     """Demand that `node` reach `level`, or look at EVERY_NODE, or RESUME; then propagate.
 
-    Returns the outcome and how many `changes` were made. Failure restores the bounds.
+    Failure restores the bounds.
     """
-    state = box.state[0]
     if node == EVERY_NODE:
         _seed(network, box)
     if node < 0 or demand(network, box, node, level):
-        outcome = propagate(network, graph, box, state["work"] + quota)
+        outcome = propagate(network, graph, box, box.state[0]["work"] + quota)
     else:
         outcome = EMPTY
-    changes = int(state["changes"])
     if outcome != PAUSED:
         release(box, outcome == CLOSED)
-    return outcome, changes
+    return outcome
+
+
+def waiting(box: Box, most: int) -> UInt32s:
+    """The nodes that will be scanned next."""
+    state = box.state[0]
+    nodes: UInt32s = box.queue.take(
+        state["head"] + np.arange(min(most, state["queued"])), mode="wrap"
+    )
+    return nodes
 
 
 @helper
@@ -127,13 +132,13 @@ def demand(network: Network, box: Box, node: int, level: int) -> bool:
 @helper
 def propagate(network: Network, graph: Graph, box: Box, work_limit: int) -> int:
     """Scan queued nodes until the box is CLOSED or EMPTY, a contradictory CYCLE is found, or the
-    next scan would take the work past its limit or overfill the events (PAUSED)."""
+    work has reached its limit or the next scan could overfill the events (PAUSED)."""
     state, bound = box.state[0], box.bound
     while state["queued"] or _unpark(box):
         source = wide(box.queue[state["head"]])
         first, stop = wide(graph.start[source]), wide(graph.start[source + 1])
         cost = 1 + stop - first
-        if state["work"] + cost > work_limit or 0 < len(box.events) <= state["events"] + cost:
+        if state["work"] >= work_limit or 0 < len(box.events) <= state["events"] + cost:
             return PAUSED
         if not _dequeue(box, source):
             continue

@@ -11,32 +11,32 @@ import numpy as np
 
 from crc_fast.network import BEYOND, Network, ends_of, implied, snapped
 from crc_fast.propagation.graph import Graph, build_graph
-from crc_fast.propagation.replay import trace
+from crc_fast.propagation.replay import constraints_in, trace
 from crc_fast.propagation.verdict import Refuted, decide
 from crc_fast.runtime import Flags, Int64s, Watch, helper, kernel, wide
 
 
 def minimal_core(refuted: Refuted, watch: Watch) -> list[int]:
     """The positions of constraints that are unsatisfiable, though any fewer are satisfiable."""
-    core = np.array(trace(refuted, watch).constraints())
+    core = np.array(constraints_in(trace(refuted, watch)))
     network = _restricted(refuted.network, core)
     necessary = np.zeros(len(core), dtype=np.bool_)
-    graph, first_link = _indexed(network, len(core))
-    for candidate in range(len(core)):
+    graph, first_link = _indexed(network, len(core), watch)
+    for candidate in watch.over(range(len(core))):
         if necessary[candidate] or first_link[candidate] == first_link[candidate + 1]:
             continue
         others = network._replace(links=network.links[network.links["constraint"] != candidate])
         verdict = decide(others, watch)
         if isinstance(verdict, Refuted):
-            cited = np.isin(others.links["constraint"], trace(verdict, watch).constraints())
+            cited = np.isin(others.links["constraint"], constraints_in(trace(verdict, watch)))
             network = others._replace(links=others.links[cited])
-            graph, first_link = _indexed(network, len(core))
+            graph, first_link = _indexed(network, len(core), watch)
         else:
             necessary[candidate] = True
             for backward in range(2):
                 point = verdict.point.copy()
                 _rotate(network, graph, first_link, point, candidate, backward, necessary)
-    return sorted(core[necessary].tolist())
+    return list(np.sort(core[necessary]).tolist())
 
 
 def _restricted(network: Network, core: Int64s) -> Network:
@@ -51,8 +51,10 @@ def _restricted(network: Network, core: Int64s) -> Network:
     return network._replace(links=links, axis_of=network.axis_of[variables])
 
 
-def _indexed(network: Network, count: int) -> tuple[Graph, Int64s]:
-    return build_graph(network), np.searchsorted(network.links["constraint"], np.arange(count + 1))
+def _indexed(network: Network, count: int, watch: Watch) -> tuple[Graph, Int64s]:
+    return build_graph(network, watch), np.searchsorted(
+        network.links["constraint"], np.arange(count + 1)
+    )
 
 
 @kernel

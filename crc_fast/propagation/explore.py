@@ -9,10 +9,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from crc_fast.propagation.box import CHANGE
 from crc_fast.propagation.prober import Prober
-from crc_fast.propagation.split import scattering_stride
+from crc_fast.propagation.probes import (
+    CHOICE,
+    Choices,
+    Probing,
+    Sweeps,
+    new_task,
+    next_solution,
+    sweep,
+    tighten,
+)
+from crc_fast.propagation.split import scattered
 from crc_fast.propagation.verdict import Satisfied
-from crc_fast.runtime import Flags, Int64s, Records, Watch
+from crc_fast.runtime import QUOTA, Flags, Int64s, Watch
 from crc_ref.model.result import Objective
 
 
@@ -28,12 +39,7 @@ class Explorer(Prober):
 
     def optimize(self, goal: Objective) -> None:
         """Fix each of the goal's variables in turn at the best value it can have."""
-        attained = self._attained()
-        for node in (2 * variable + goal.maximize for variable in goal.positions):
-            # Fixing earlier nodes may have ruled out what was attained before.
-            attained[node] = self._level(node)
-            self._tighten(node, attained)
-            self.demand(node ^ 1, -int(self.bound[node]))
+        self._tighten(2 * np.array(goal.positions) + goal.maximize, self._attained(), fix=True)
 
     def tighten_all(self, among: Flags | None = None) -> None:
         """Raise the bounds of all variables, or of those marked, until solutions attain them."""
@@ -42,84 +48,69 @@ class Explorer(Prober):
             if fits:
                 attained[side::2] = self.bound[side::2]
         loose = attained > self.bound
-        for node in np.flatnonzero(loose if among is None else loose & among.repeat(2)).tolist():
-            self._tighten(node, attained)
+        nodes = np.flatnonzero(loose if among is None else loose & among.repeat(2))
+        self._tighten(nodes[scattered(len(nodes))], attained, fix=False)
 
-    def sweep(self, node: int, level: int) -> Iterator[int]:
-        """Raise `node` from `level` one value at a time, yielding each bound that holds.
+    def feasible(self, variables: Int64s, most: int) -> Iterator[Int64s]:
+        """Each variable's feasible positions in order, of which there are at `most` so many.
 
-        Above a known solution, those are exactly its feasible levels. Afterwards the box is
-        as it was.
+        Above a known solution, the lower bounds that hold are exactly the feasible levels.
         """
-        made = []
-        while (changes := self.demand(node, level)) is not None:
-            made.append(changes)
-            level = int(self.bound[node]) + 1
-            yield level - 1
-        self._undo_all(*reversed(made))
+        known = self.solution()[variables]
+        nodes = np.column_stack([2 * variables + 1, 2 * variables]).reshape(-1)
+        swept = self._swept(nodes, np.column_stack([1 - known, known]).reshape(-1), nodes[:0], most)
+        for top, below, above in zip(self._tops(variables), swept, swept, strict=True):
+            yield np.concatenate([top - below[::-1, 0], above[:, 0]])
 
-    def feasible(self, variable: int) -> list[int]:
-        """The variable's feasible coordinates, in order."""
-        known = self._level(2 * variable)
-        below = [-level for level in self.sweep(2 * variable + 1, 1 - known)]
-        return [*reversed(below), *self.sweep(2 * variable, known)]
+    def rows(self, variable: int, others: Int64s, most: int) -> tuple[Int64s, Int64s]:
+        """The variable's feasible positions, and [that, node of `others`] the ranks they force.
 
-    def fixings(self, variable: int) -> Iterator[int]:
-        """Fix the variable to each feasible value in turn; afterwards the box is as it was."""
-        known = self._level(2 * variable)
-        for node, level in ((2 * variable, known), (2 * variable + 1, 1 - known)):
-            # With the known solution at or below it, a lower bound is itself feasible.
-            while (raised := self.demand(node, level)) is not None:
-                level = int(self.bound[node])
-                fixed = self.demand(node ^ 1, -level)
-                yield level
-                self._undo_all(fixed, raised)
-                level += 1
+        Each rise has one premise, so fixing a variable forces what one or other of its bounds does.
+        Its own bounds must be exact.
+        """
+        nodes, watched = 2 * variable + np.arange(2), (2 * others[:, None] + np.arange(2)).ravel()
+        up, down = self._swept(nodes, self.bound[nodes], watched, 2 * most)
+        down = down[::-1]
+        from_above = self._tops(np.array(variable)) - down[:, 0]
+        at = np.searchsorted(from_above, up[:, 0])
+        met = from_above[at] == up[:, 0]
+        return up[met, 0], np.maximum(up[met, 1:], down[at[met], 1:])
 
     def solutions(self) -> Iterator[Int64s]:
-        """Every solution once. A value is tried only when it is known to be feasible."""
-        count = len(self._point)
-        stride = scattering_stride(max(count, 1))
-        choices: list[tuple[int, Iterator[int]]] = []
-        visit = 0
+        """Every solution once."""
+        count, probing = len(self._point), self._probing()
+        stack, trail = np.empty(count, dtype=CHOICE), np.empty(4 * count, dtype=CHANGE)
+        choices, task = Choices(scattered(count), stack, trail), probing.task[0]
         while True:
-            while visit < count and self._is_fixed(visit * stride % count):
-                visit += 1
-            if visit == count:
+            self.watch.check()
+            if next_solution(probing, choices, QUOTA):
+                if task["at"] < 0:
+                    return
                 yield self.bound[::2].copy()
-            else:
-                choices.append((visit, self.fixings(visit * stride % count)))
-            while choices and next(choices[-1][1], None) is None:
-                choices.pop()
-            if not choices:
-                return
-            visit = choices[-1][0] + 1
+            elif task["height"] + 2 * count > len(choices.trail):
+                choices = choices._replace(trail=np.tile(choices.trail, 2))
 
-    def _tighten(self, node: int, attained: Int64s) -> None:
-        """Bisect between the node's bound and a level that some solution is at or below."""
-        trial = int(self.bound[node])
-        while attained[node] > self.bound[node]:
-            changes = self.demand(node ^ 1, -trial)
-            if changes is None:
-                self.demand(node, trial + 1)
-            else:
-                negated = changes["node"] ^ 1
-                attained[negated] = np.minimum(attained[negated], -self.bound[changes["node"]])
-                self.undo(changes)
-            trial = (int(self.bound[node]) + int(attained[node]) - 1) // 2
+    def _tighten(self, nodes: Int64s, attained: Int64s, fix: bool) -> None:
+        probing = self._probing(len(nodes))
+        while probing.task[0]["at"] < len(nodes):
+            self.watch.check(probing.task[0]["at"] / len(nodes))
+            tighten(probing, nodes, attained, fix, QUOTA)
+
+    def _swept(self, nodes: Int64s, starts: Int64s, watched: Int64s, most: int) -> Iterator[Int64s]:
+        seen = np.empty((most, 1 + len(watched)), dtype=np.int64)
+        probing, ends = self._probing(), np.zeros(len(nodes) + 1, dtype=np.int64)
+        while probing.task[0]["at"] < len(nodes):
+            self.watch.check(probing.task[0]["at"] / len(nodes))
+            sweep(probing, Sweeps(nodes, starts, ends[1:], watched, seen), QUOTA)
+        return (seen[ends[k] : ends[k + 1]] for k in range(len(nodes)))
+
+    def _tops(self, variables: Int64s) -> Int64s:
+        tops: Int64s = self.network.axes["size"][self.network.axis_of[variables]] - 1
+        return tops
+
+    def _probing(self, count: int = 0) -> Probing:
+        return Probing(self.network, self.graph, self.box, self._point, new_task(count))
 
     def _attained(self) -> Int64s:
         point = self.solution()
         return np.column_stack([point, -point]).reshape(-1)
-
-    def _level(self, node: int) -> int:
-        level = int(self._point[node >> 1]) * (-1 if node & 1 else 1)
-        return min(max(level, int(self.bound[node])), -int(self.bound[node ^ 1]))
-
-    def _is_fixed(self, variable: int) -> bool:
-        return bool(self.bound[2 * variable] == -self.bound[2 * variable + 1])
-
-    def _undo_all(self, *made: Records | None) -> None:
-        for changes in made:
-            assert changes is not None, "a feasible value failed to propagate"
-            self.undo(changes)

@@ -7,12 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from crc_fast.network import BOUND, GAP, NOTHING, UNIT, Network
-from crc_fast.runtime import Records, UInt32s, helper, kernel, prefetch, wide
+from crc_fast.runtime import (
+    QUOTA,
+    Records,
+    UInt32s,
+    Watch,
+    helper,
+    kernel,
+    prefetch,
+    unsigned,
+    wide,
+)
 
 # `way` is twice the link's index, plus one if it is read backward. A UNIT link's constant
 # is copied to `weight`, so that the commonest arcs need no second look-up.
 ARC = np.dtype([("target", np.uint32), ("way", np.uint32), ("weight", np.int64)])
 NOT_UNIT = NOTHING - 1
+NEITHER = 2
 _AHEAD = 16
 
 
@@ -39,12 +50,19 @@ def survey(network: Network) -> Survey:
     return Survey(least_fits, greatest_fits, only_units and not network.gapped)
 
 
-def build_graph(network: Network, lower_only: bool = False) -> Graph:
-    """With `lower_only`, the arcs that leave upper bounds are left out."""
-    start = np.zeros(2 * len(network.axis_of) + 2, dtype=np.uint32)
-    arcs = np.empty(2 * len(network.links), dtype=ARC)
-    _fill(network.links, Graph(start, arcs), lower_only)
-    return Graph(start[:-1], arcs[: start[-1]])
+def build_graph(network: Network, watch: Watch, skipped: int = NEITHER) -> Graph:
+    """A counting sort, less the arcs that leave lower bounds (`skipped` is 0) or upper ones (1).
+
+    Counts go two places up, so that filling slides them into place.
+    """
+    links, start = network.links, np.zeros(2 * len(network.axis_of) + 2, dtype=np.uint32)
+    for piece in watch.pieces(len(links), QUOTA):
+        _count(links[piece], start, skipped)
+    np.cumsum(start, out=start)
+    graph = Graph(start, np.empty(start[-1], dtype=ARC))
+    for piece in watch.pieces(len(links), QUOTA):
+        _fill(links[piece], piece.start, graph, skipped)
+    return graph._replace(start=start[:-1])
 
 
 @kernel
@@ -59,17 +77,18 @@ def _survey(links: Records) -> tuple[bool, bool, bool]:
 
 
 @kernel
-def _fill(links: Records, graph: Graph, lower_only: bool) -> None:
-    """A counting sort. Counts go two places up, so that filling slides them into place."""
-    start = graph.start
+def _count(links: Records, start: UInt32s, skipped: int) -> None:
     for index in range(len(links)):
         link = links[index]
         _fetch_starts(links, start, index)
         for node in (wide(link["source"]), wide(link["target"]) ^ 1):
-            if not (lower_only and node & 1):
-                start[node + 2] += 1
-    for node in range(2, len(start)):
-        start[node] += start[node - 1]
+            if node & 1 != skipped:
+                start[unsigned(node + 2)] += 1
+
+
+@kernel
+def _fill(links: Records, first: int, graph: Graph, skipped: int) -> None:
+    start = graph.start
     for index in range(len(links)):
         link, coming = links[index], links[min(index + _AHEAD, len(links) - 1)]
         _fetch_starts(links, start, index)
@@ -78,9 +97,13 @@ def _fill(links: Records, graph: Graph, lower_only: bool) -> None:
         source, target = wide(link["source"]), wide(link["target"])
         weight = link[GAP] if link["kind"] == UNIT else NOT_UNIT
         for backward in range(2):
-            if not (lower_only and source & 1):
+            if source & 1 != skipped:
                 arc = graph.arcs[start[source + 1]]
-                arc["target"], arc["way"], arc["weight"] = target, 2 * index + backward, weight
+                arc["target"], arc["way"], arc["weight"] = (
+                    target,
+                    2 * (first + index) + backward,
+                    weight,
+                )
                 start[source + 1] += 1
             source, target = target ^ 1, source ^ 1
 

@@ -1,14 +1,22 @@
-"""Trying bounds on a box from Python, and taking them back."""
+"""Closing a box, and trying bounds on it from Python."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from crc_fast.network import Network
+from crc_fast.network import BEYOND, Network
 from crc_fast.propagation.box import CLOSED, EVERY_NODE, PAUSED, RESUME, advance, new_box
+from crc_fast.propagation.creep import Rehearsal, can_creep
+from crc_fast.propagation.cycles import Argument
 from crc_fast.propagation.graph import Graph
-from crc_fast.runtime import QUOTA, Int64s, Records, Watch, allowance
+from crc_fast.runtime import QUOTA, Int64s, Watch, allowance
 from crc_ref.model import LimitError
+
+# Creeping is looked for after this many passes' worth of work, and then less and less often.
+PATIENCE = 16
+# A step of the rehearsal takes about a quarter as long as this many of the kernel's.
+_REHEARSED_ONE_IN = 128
+_FEWEST_REHEARSED = 400
 
 
 class Prober:
@@ -20,22 +28,34 @@ class Prober:
         self.network, self.graph, self.watch = network, graph, watch
         self.bound = bound
         self.box = new_box(bound, tracing)
-        # Enough for the scan of any one node.
-        self.quota = QUOTA + len(graph.arcs)
         self.outcome = CLOSED
+        # While tracing, the reason for each event that is a leap.
+        self.leaps: dict[int, Argument] = {}
 
-    def close(self) -> bool:
-        """Propagate from every node. False if that shows there is no solution."""
-        self._run(EVERY_NODE, 0)
+    @property
+    def work(self) -> int:
+        return int(self.box.state[0]["work"])
+
+    def close(self, patience: int = PATIENCE, most_work: int = BEYOND) -> bool:
+        """Propagate from every node. False if that shows there is no solution, or does not end.
+
+        A closed box respects all that its cycles imply, so no later demand has to leap.
+        """
+        stretch = patience * (len(self.graph.arcs) + len(self.bound))
+        self._run(EVERY_NODE, 0, min(stretch, most_work))
+        if self.outcome == PAUSED and not can_creep(self.network):
+            self._run(RESUME, 0, most_work)
+        while self.outcome == PAUSED and self.work < most_work:
+            if not self._leap(_FEWEST_REHEARSED + stretch // _REHEARSED_ONE_IN):
+                stretch *= 2
+            if self.outcome == PAUSED:
+                self._run(RESUME, 0, min(self.work + stretch, most_work))
         return self.outcome == CLOSED
 
-    def demand(self, node: int, level: int) -> Records | None:
-        """Raise `node` to `level` and close the box. The changes made, or None on failure."""
-        count = self._run(node, level)
-        return self.box.changes[:count].copy() if self.outcome == CLOSED else None
-
-    def undo(self, changes: Records) -> None:
-        self.bound[changes["node"]] = changes["old"]
+    def demand(self, node: int, level: int) -> bool:
+        """Raise `node` to `level` and close the box. On failure it is left as it was."""
+        self._run(node, level, BEYOND)
+        return self.outcome == CLOSED
 
     def clamp(self, point: Int64s) -> Int64s:
         """A solution within the box, given any solution."""
@@ -44,21 +64,33 @@ class Prober:
         np.maximum(clamped, self.bound[::2], out=clamped)
         return clamped
 
-    def _run(self, node: int, level: int) -> int:
+    def _leap(self, steps: int) -> bool:
+        """Raise bounds at once to where they are creeping. False if none is found to be."""
+        found = Rehearsal(self.network, self.graph, self.box, self.watch).arguments(steps)
+        leapt = False
+        for argument in sorted(found, key=lambda each: (each.level < BEYOND, len(each.lines))):
+            if self.outcome == PAUSED and argument.level > self.bound[argument.node]:
+                self.leaps[int(self.box.state[0]["events"])] = argument
+                self._run(argument.node, argument.level, self.work)
+                leapt = True
+        return leapt
+
+    def _run(self, node: int, level: int, until: int) -> None:
+        """It stays PAUSED only once the work has reached `until`."""
         while True:
             self.watch.check()
-            self.outcome, count = advance(
-                self.network, self.graph, self.box, node, level, self.quota
-            )
+            quota = min(QUOTA, until - self.work)
+            self.outcome = advance(self.network, self.graph, self.box, node, level, quota)
             if self.outcome != PAUSED:
-                return count
+                return
             node = RESUME
-            events = self.box.events
-            if len(events) and self.box.state[0]["events"] + len(self.graph.arcs) + 1 >= len(
-                events
-            ):
-                if 3 * events.nbytes > allowance(None):
-                    raise LimitError(
-                        f"the proof needs more than {len(events):,} steps to be traced"
-                    )
-                self.box = self.box._replace(events=np.concatenate([events, np.empty_like(events)]))
+            self._make_room_for_events()
+            if self.work >= until:
+                return
+
+    def _make_room_for_events(self) -> None:
+        events = self.box.events
+        if 0 < len(events) <= self.box.state[0]["events"] + len(self.graph.arcs) + 1:
+            if 3 * events.nbytes > allowance(None):
+                raise LimitError(f"the proof needs more than {len(events):,} steps to be traced")
+            self.box = self.box._replace(events=np.concatenate([events, np.empty_like(events)]))

@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 from crc_fast.network import BOUND, declared_bounds, ends_of, rank_of, size_of
 from crc_fast.propagation.box import CYCLE, DEMANDED
+from crc_fast.propagation.creep import line_of
+from crc_fast.propagation.cycles import Argument, Line
 from crc_fast.propagation.prober import Prober
 from crc_fast.propagation.verdict import Refuted
 from crc_fast.runtime import Watch
@@ -24,46 +26,35 @@ class Reach(NamedTuple):
 
 
 class Inference(NamedTuple):
-    """`given` and the constraint (if any) give `gives`, or if that is None, cannot hold."""
+    """`given` and the constraint (if any) give `gives`, or if that is None, cannot hold.
+
+    An inference from nothing is the supposition; the first contradiction then overturns it.
+    A leap rests on its `argument` alone.
+    """
 
     given: tuple[Reach, ...]
     constraint: int | None
     gives: Reach | None
+    argument: Argument | None = None
 
 
-class UnitArc(NamedTuple):
-    """The constraint says that the node `target` is at least the node `source` plus `gap`."""
-
-    constraint: int
-    source: int
-    gap: int
-    target: int
-
-
-class Trace(NamedTuple):
-    """Either a `cycle` or `inferences`.
-
-    An inference from nothing is the supposition; the first contradiction then overturns it.
-    """
-
-    inferences: list[Inference]
-    cycle: list[UnitArc]
-
-    def constraints(self) -> list[int]:
-        cited = [step.constraint for step in self.inferences] + [
-            arc.constraint for arc in self.cycle
-        ]
-        return [constraint for constraint in dict.fromkeys(cited) if constraint is not None]
+def constraints_in(inferences: list[Inference]) -> list[int]:
+    cited: list[int | None] = []
+    for step in inferences:
+        lines = step.argument.lines if step.argument else ()
+        cited += [step.constraint, *(line.constraint for line in lines)]
+    return [constraint for constraint in dict.fromkeys(cited) if constraint is not None]
 
 
-def trace(refuted: Refuted, watch: Watch) -> Trace:
+def trace(refuted: Refuted, watch: Watch) -> list[Inference]:
     network, graph, split = refuted
     prober = Prober(network, graph, declared_bounds(network), watch, tracing=True)
-    prober.close()
+    # A leap reads better than the steps that it spares, even where those are few.
+    prober.close(patience=1)
     if prober.outcome == CYCLE:
-        return Trace([], _cycle(prober))
+        return [Inference((), None, None, Argument(_cycle(prober)))]
     if split is None:
-        return Trace(_inferences(prober, [_last_event(prober)]), [])
+        return _inferences(prober, [_last_event(prober)])
     node, level = split
     at_root = prober.box.latest.copy()
     failures = []
@@ -71,23 +62,22 @@ def trace(refuted: Refuted, watch: Watch) -> Trace:
         prober.box.latest[:] = at_root
         prober.demand(*half)
         failures.append(_last_event(prober))
-    return Trace(_inferences(prober, failures), [])
+    return _inferences(prober, failures)
 
 
 def _last_event(prober: Prober) -> int:
     return int(prober.box.state[0]["events"]) - 1
 
 
-def _cycle(prober: Prober) -> list[UnitArc]:
+def _cycle(prober: Prober) -> list[Line]:
     culprit = node = int(prober.box.state[0]["culprit"])
-    arcs: list[UnitArc] = []
-    while not arcs or node != culprit:
-        record = prober.box.forest[node]
-        arc = prober.graph.arcs[record["arc"]]
-        constraint = int(prober.network.links[arc["way"] >> 1]["constraint"])
-        arcs.append(UnitArc(constraint, int(record["parent"]), int(arc["weight"]), node))
-        node = int(record["parent"])
-    return arcs[::-1]
+    lines: list[Line] = []
+    while not lines or node != culprit:
+        prober.watch.check()
+        arc = prober.graph.arcs[prober.box.forest[node]["arc"]]
+        lines.append(line_of(prober.network, int(arc["way"])))
+        node = lines[-1].source
+    return lines[::-1]
 
 
 def _inferences(prober: Prober, failures: list[int]) -> list[Inference]:
@@ -100,28 +90,45 @@ def _inferences(prober: Prober, failures: list[int]) -> list[Inference]:
 
     def inference(index: int) -> tuple[Inference, int]:
         """The event's inference, and the event that it rests on, or -1."""
+        prober.watch.check()
         arc, premise = int(events[index]["arc"]), int(events[index]["premise"])
         gives = reach(index)
+        possible = gives if gives.rank < size_of(network, gives.node) else None
         if arc == DEMANDED:
-            return Inference((), None, gives), -1
+            return Inference((), None, possible, prober.leaps.get(index)), -1
         way = int(prober.graph.arcs[arc]["way"])
         link = network.links[way >> 1]
         constraint = int(link["constraint"])
-        possible = gives if gives.rank < size_of(network, gives.node) else None
         if link["kind"] == BOUND and not way & 1:
             return Inference((), constraint, possible), -1
         given = reach(premise) if premise >= 0 else Reach(int(ends_of(link, way & 1)[0]), 0)
         return Inference((given,), constraint, possible), premise
 
     for number, failure in enumerate(failures):
-        rival = -1 if inference(failure)[0].gives is None else int(events[failure]["rival"])
+        rival = -1 if inference(failure)[0].gives is None else _rival(prober, failure)
         needed: dict[int, Inference] = {}
         for index in (failure, rival):
             while index >= 0 and index not in needed:
                 needed[index], index = inference(index)
         steps = [needed[index] for index in sorted(needed)]
         # The second half is not supposed: it is what the first one's failure proved.
-        inferences += [step for step in steps if number == 0 or step.constraint is not None]
+        inferences += [
+            step for step in steps if number == 0 or step.constraint is not None or step.argument
+        ]
         if rival >= 0:
             inferences.append(Inference((reach(rival), reach(failure)), None, None))
     return inferences
+
+
+def _rival(prober: Prober, failure: int) -> int:
+    """The event that the failure clashes with: of those on the way to its rival, the first."""
+    events = prober.box.events
+    node, level = events[failure]["node"] ^ 1, -events[failure]["level"]
+    rival = index = int(events[failure]["rival"])
+    while index >= 0:
+        prober.watch.check()
+        event = events[index]
+        if event["node"] == node and event["level"] > level:
+            rival = index
+        index = -1 if event["arc"] == DEMANDED else int(event["premise"])
+    return rival

@@ -36,6 +36,10 @@ def scattering_stride(count: int) -> int:
     return stride
 
 
+def scattered(count: int) -> Int64s:
+    return np.arange(count) * scattering_stride(count) % count
+
+
 def new_pass(network: Network, graph: Graph, narrow: bool) -> Records:
     """Where ranges are `narrow` no bound can move often, and going in order suits the cache."""
     progress = np.zeros(1, dtype=PASS)

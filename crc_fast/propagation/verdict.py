@@ -8,10 +8,10 @@ import numpy as np
 
 from crc_fast.network import Network, declared_bounds
 from crc_fast.propagation.box import EMPTY, PAUSED
-from crc_fast.propagation.graph import Graph, Survey, build_graph, survey
+from crc_fast.propagation.graph import NEITHER, Graph, Survey, build_graph, survey
 from crc_fast.propagation.prober import Prober
 from crc_fast.propagation.split import new_pass, repair, start_at_centre
-from crc_fast.runtime import Int64s, Watch
+from crc_fast.runtime import QUOTA, Int64s, Watch
 
 _NARROW = 8
 
@@ -37,9 +37,12 @@ class Refuted(NamedTuple):
     split: tuple[int, int] | None
 
 
-def decide(network: Network, watch: Watch, for_probing: bool = False) -> Satisfied | Refuted:
-    links = survey(network)
-    graph = build_graph(network, lower_only=links.least_fits and not for_probing)
+def decide(
+    network: Network, watch: Watch, for_probing: bool = False, links: Survey | None = None
+) -> Satisfied | Refuted:
+    links = links or survey(network)
+    one_side = (links.least_fits or links.greatest_fits) and not for_probing
+    graph = build_graph(network, watch, skipped=int(links.least_fits) if one_side else NEITHER)
     prober = Prober(network, graph, declared_bounds(network), watch)
     if not prober.close():
         return Refuted(network, graph, None)
@@ -55,7 +58,7 @@ def decide(network: Network, watch: Watch, for_probing: bool = False) -> Satisfi
     outcome = PAUSED
     while outcome == PAUSED:
         watch.check(progress[0]["done"] / len(network.links))
-        outcome = repair(network, graph, prober.box, point, progress, prober.quota)
+        outcome = repair(network, graph, prober.box, point, progress, QUOTA)
     if outcome == EMPTY:
         return Refuted(network, graph, (int(progress[0]["node"]), int(progress[0]["level"])))
     return Satisfied(network, graph, links, bound, prober.clamp(point))

@@ -36,7 +36,9 @@ def solutions(problem: Problem, *, time_limit: float | None = None) -> Iterator[
         analysis = analyse(verdict.network, verdict.bound, watch, _ENUMERATION_BUDGET)
         require(analysis.memory(), None)
     except LimitError:
-        return map(lowered.axes.solution, Explorer(verdict, watch).solutions())
-    factor = Factor(analysis, watch)
-    factor.eliminate()
-    return map(lowered.axes.solution, factor.solutions())
+        points = Explorer(verdict, watch).solutions()
+    else:
+        factor = Factor(analysis, watch)
+        factor.eliminate()
+        points = factor.solutions()
+    return (lowered.axes.solution(point, watch) for point in points)

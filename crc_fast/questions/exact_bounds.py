@@ -12,7 +12,9 @@ from crc_ref.model import Problem
 from crc_ref.model.values import Value
 
 
-def bounds(problem: Problem) -> dict[Hashable, tuple[Value, Value]] | None:
+def bounds(
+    problem: Problem, *, time_limit: float | None = None
+) -> dict[Hashable, tuple[Value, Value]] | None:
     """Each variable's least and greatest feasible value. None if there is no solution.
 
     >>> problem = Problem()
@@ -21,7 +23,7 @@ def bounds(problem: Problem) -> dict[Hashable, tuple[Value, Value]] | None:
     >>> bounds(problem)
     {'x': (0, 6), 'y': (0, 4)}
     """
-    watch = Watch()
+    watch = Watch(time_limit)
     lowered = lower(problem, watch)
     verdict = solved(lowered, watch)
     return verdict and bounds_in(Explorer(verdict, watch), lowered.axes)
@@ -29,5 +31,7 @@ def bounds(problem: Problem) -> dict[Hashable, tuple[Value, Value]] | None:
 
 def bounds_in(explorer: Explorer, axes: Axes) -> dict[Hashable, tuple[Value, Value]]:
     explorer.tighten_all()
-    ends = zip(axes.values(explorer.bound[::2]), axes.values(-explorer.bound[1::2]), strict=True)
-    return axes.by_name(ends)
+    sides = (
+        axes.values(side, explorer.watch) for side in (explorer.bound[::2], -explorer.bound[1::2])
+    )
+    return axes.by_name(zip(*sides, strict=True), explorer.watch)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from crc_fast.lowering import Axes, lower
-from crc_fast.propagation import Inference, Reach, Satisfied, UnitArc, decide, trace
+from crc_fast.network import BEYOND
+from crc_fast.propagation import Argument, Inference, Reach, Satisfied, decide, trace
 from crc_fast.runtime import Watch
 from crc_ref.model import Problem, Proof
-from crc_ref.model.proof import PROOF_VERSION, Bound, Lag, Step, sentence
+from crc_ref.model.proof import PROOF_VERSION, Bound, Lag, Step, sentences
 
 
 def explain(problem: Problem, *, time_limit: float | None = None) -> Proof | None:
@@ -27,24 +28,24 @@ def explain(problem: Problem, *, time_limit: float | None = None) -> Proof | Non
     elif isinstance(verdict := decide(lowered.network, watch), Satisfied):
         return None
     else:
-        inferences, cycle = trace(verdict, watch)
-        steps = [_cycle(axes, cycle)] if cycle else _steps(axes, inferences)
-    return Proof(
-        version=PROOF_VERSION, steps=[step | {"text": sentence(axes.store, step)} for step in steps]
-    )
+        steps = _steps(axes, trace(verdict, watch), watch)
+    for step in watch.over(steps):
+        step["text"] = "\n".join(watch.over(sentences(axes.store, step)))
+    return Proof(version=PROOF_VERSION, steps=steps)
 
 
-def _steps(axes: Axes, inferences: list[Inference]) -> list[Step]:
+def _steps(axes: Axes, inferences: list[Inference], watch: Watch) -> list[Step]:
     steps = []
     supposed = None
-    for given, constraint, gives in inferences:
-        step: Step = {
-            "rule": "clash"
-            if gives is None
-            else "derive"
-            if given or constraint is not None
-            else "suppose"
-        }
+    for given, constraint, gives, argument in watch.over(inferences):
+        step: Step
+        if argument:
+            rule = "limit" if gives else "climb" if argument.periods else "cycle"
+            step = {"rule": rule, **_lags(axes, argument, rule, watch)}
+        elif gives:
+            step = {"rule": "derive" if given or constraint is not None else "suppose"}
+        else:
+            step = {"rule": "clash"}
         if given:
             step["given"] = [list(_bound(axes, reach)) for reach in given]
         if constraint is not None:
@@ -66,14 +67,22 @@ def _bound(axes: Axes, reach: Reach) -> Bound:
     return Bound(variable, ">=", reach.rank)
 
 
-def _cycle(axes: Axes, arcs: list[UnitArc]) -> Step:
+def _lags(axes: Axes, argument: Argument, rule: str, watch: Watch) -> Step:
     lags = []
-    for constraint, source, weight, target in arcs:
-        (x, x_sign), (y, y_sign) = ((node >> 1, -1 if node & 1 else 1) for node in (source, target))
-        gap = weight + y_sign * (axes[y].origin or 0) - x_sign * (axes[x].origin or 0)
-        lags.append(Lag(constraint, x_sign, x, gap, y_sign, y))
-    if all(lag.x_sign < 0 for lag in lags):
+    for constraint, near, source, gap, far, target in watch.over(argument.lines):
+        x, y = source >> 1, target >> 1
+        a, b = -near if source & 1 else near, -far if target & 1 else far
+        gap += b * (axes[y].origin or 0) - a * (axes[x].origin or 0)
+        lags.append(Lag(constraint, a, x, gap, b, y))
+    if rule != "climb" and all(lag.x_factor < 0 for lag in lags):
         # The same cycle reads better without the minus signs.
-        lags = [Lag(c, 1, y, gap, 1, x) for c, _, x, gap, _, y in reversed(lags)]
-    first = lags.index(min(lags))
-    return {"rule": "cycle", "lags": [list(lag) for lag in lags[first:] + lags[:first]]}
+        lags = [Lag(c, -b, y, gap, -a, x) for c, a, x, gap, b, y in reversed(lags)]
+    if rule == "cycle" and argument.level == BEYOND:
+        first = lags.index(min(lags))
+        lags = lags[first:] + lags[:first]
+    step: Step = {"lags": list(map(list, lags))}
+    if argument.periods:
+        step["periods"] = list(argument.periods)
+    if strided := [x for x in dict.fromkeys(lag.x for lag in lags) if axes[x].domain.step > 1]:
+        step["strided"] = strided
+    return step

@@ -27,4 +27,4 @@ def conflict(problem: Problem, *, time_limit: float | None = None) -> list[Const
     verdict = decide(lowered.network, watch)
     if isinstance(verdict, Satisfied):
         return None
-    return list(map(lowered.axes.store.constraint, minimal_core(verdict, watch)))
+    return list(map(lowered.axes.store.constraint, watch.over(minimal_core(verdict, watch))))

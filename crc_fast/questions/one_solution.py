@@ -9,7 +9,7 @@ from crc_fast import paper
 from crc_fast.elimination import Budget, Factor, Order, analyse, windows
 from crc_fast.lowering import lower
 from crc_fast.network import Network
-from crc_fast.propagation import Explorer, Refuted, decide
+from crc_fast.propagation import Explorer, Refuted, decide, survey
 from crc_fast.runtime import Int64s, Progress, Watch, require
 from crc_ref.model import Problem, Result, Variable
 from crc_ref.model.problem import store_of
@@ -71,16 +71,22 @@ def solve(
         answer = by_propagation(lowered.network, goal, watch)
     else:
         answer = by_tables(lowered.network, method, positions, goal, memory_limit, watch)
-    solution = None if answer.point is None else lowered.axes.solution(answer.point)
+    solution = None if answer.point is None else lowered.axes.solution(answer.point, watch)
     watch.report(1)
     return Result(solution, Stats(method, watch.elapsed, answer.degree, answer.fill))
 
 
 def by_propagation(network: Network, goal: Objective, watch: Watch) -> Answer:
-    verdict = decide(network, watch, for_probing=bool(goal.positions))
+    links = survey(network)
+    # Where the least solution exists it is best for any goal, and so is the greatest for all.
+    greatest = goal.maximize and links.greatest_fits and len(goal.positions) == len(network.axis_of)
+    settled = not goal.positions or greatest or (links.least_fits and not goal.maximize)
+    verdict = decide(
+        network, watch, not settled, links._replace(least_fits=False) if greatest else links
+    )
     if isinstance(verdict, Refuted):
         return Answer(None)
-    if not goal.positions:
+    if settled:
         return Answer(verdict.point)
     explorer = Explorer(verdict, watch)
     explorer.optimize(goal)

@@ -7,21 +7,24 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from crc_fast.elimination import Budget, Factor, analyse, measured
-from crc_fast.lowering import Axes, Axis, lower
+from crc_fast.lowering import Axes, lower
 from crc_fast.network import BOUND, UNIT, Network
 from crc_fast.propagation import Explorer, Graph
 from crc_fast.questions.satisfied import solved
-from crc_fast.runtime import Flags, UInt32s, Watch, kernel, require, wide
-from crc_ref.model import LimitError, Problem
+from crc_fast.runtime import Flags, Int64s, UInt32s, Watch, kernel, require, wide
+from crc_ref.model import Domain, LimitError, Problem
+from crc_ref.model.lookups import listed_values
 from crc_ref.model.values import Value
 
 # Past this many values in all, ranges come back as Domains and not as lists.
 MAX_LISTED = 10**7
-# One probe from Python takes about as long as this many of elimination's vector steps.
-STEPS_PER_PROBE = 5000
+# One probe takes about as long as this many of elimination's vector steps.
+STEPS_PER_PROBE = 1000
 
 
-def feasible_values(problem: Problem) -> dict[Hashable, Sequence[Value]] | None:
+def feasible_values(
+    problem: Problem, *, time_limit: float | None = None
+) -> dict[Hashable, Sequence[Value]] | None:
     """For each variable, the values it has in some solution. None if there is no solution.
 
     They come as lists or, past ten million values in all, as Domains.
@@ -32,25 +35,25 @@ def feasible_values(problem: Problem) -> dict[Hashable, Sequence[Value]] | None:
     >>> feasible_values(problem)
     {'x': [0, 3, 6], 'y': [0, 2, 4]}
     """
-    watch = Watch()
+    watch = Watch(time_limit)
     lowered = lower(problem, watch)
     verdict = solved(lowered, watch)
     return verdict and feasible_values_in(Explorer(verdict, watch), lowered.axes)
 
 
 def feasible_values_in(explorer: Explorer, axes: Axes) -> dict[Hashable, Sequence[Value]]:
-    gappy = may_have_gaps(explorer.network, explorer.graph)
+    watch, gappy = explorer.watch, may_have_gaps(explorer.network, explorer.graph)
     explorer.tighten_all(among=~gappy)
     skipped, size = measured(explorer.network, explorer.bound)
     feasible: dict[int, Sequence[Value]] = {}
     if gappy.any():
         feasible |= _one_by_one(explorer, axes, gappy)
     listed = size[~gappy].sum(dtype=np.float64) <= MAX_LISTED
-    for variable in np.flatnonzero(~gappy).tolist():
+    for variable in watch.over(np.flatnonzero(~gappy).tolist()):
         first = int(skipped[2 * variable])
         values = axes[variable].domain.between(first, first + int(size[variable]) - 1)
-        feasible[variable] = list(values) if listed else values
-    return axes.by_name(feasible[variable] for variable in range(axes.count))
+        feasible[variable] = watch.listed(values) if listed else values
+    return axes.by_name(map(feasible.__getitem__, range(axes.count)), watch)
 
 
 def may_have_gaps(network: Network, graph: Graph) -> Flags:
@@ -87,7 +90,7 @@ def _spread(graph: Graph, marked: Flags, stack: UInt32s) -> None:
 
 
 def _one_by_one(explorer: Explorer, axes: Axes, gappy: Flags) -> dict[int, list[Value]]:
-    variables = np.flatnonzero(gappy).tolist()
+    variables, watch = np.flatnonzero(gappy), explorer.watch
     count = float(measured(explorer.network, explorer.bound)[1][gappy].sum(dtype=np.float64))
     try:
         factor = _factored(explorer, gappy, Budget(work=STEPS_PER_PROBE * count))
@@ -99,8 +102,11 @@ def _one_by_one(explorer: Explorer, axes: Axes, gappy: Flags) -> dict[int, list[
                 f"the feasible values may have gaps, and the {count:,.0f} candidates are more "
                 f"than the {MAX_LISTED:,} that can be tried: use bounds(), or narrow the domains"
             ) from None
-        return {v: list(map(axes[v].value, explorer.feasible(v))) for v in variables}
-    return {v: _at(axes[v], factor.living(v).tolist()) for v in variables}
+        positions = explorer.feasible(variables, int(count))
+    else:
+        positions = map(factor.living, variables.tolist())
+    pairs = watch.over(zip(variables.tolist(), positions, strict=True))
+    return {v: _at(axes[v].domain, found, watch) for v, found in pairs}
 
 
 def _factored(explorer: Explorer, wanted: Flags, budget: Budget) -> Factor:
@@ -116,7 +122,8 @@ def _factored(explorer: Explorer, wanted: Flags, budget: Budget) -> Factor:
     return factor
 
 
-def _at(axis: Axis, positions: list[int]) -> list[Value]:
-    first, last = positions[0], positions[-1]
-    window = list(axis.domain.between(first, last))
-    return window if len(window) == len(positions) else [window[at - first] for at in positions]
+def _at(domain: Domain, positions: Int64s, watch: Watch) -> list[Value]:
+    values: list[Value] = []
+    for piece in watch.pieces(len(positions)):
+        values += listed_values(domain, positions[piece]).tolist()
+    return values

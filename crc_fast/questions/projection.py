@@ -15,12 +15,15 @@ from crc_fast.questions.satisfied import solved
 from crc_fast.runtime import Int64s, Watch, require
 from crc_ref.model import Condition, LimitError, Problem, Variable
 from crc_ref.model.condition import Truth, joined
+from crc_ref.model.lookups import values_at
 from crc_ref.model.problem import store_of
-from crc_ref.model.relations import Intervals
+from crc_ref.model.relations import Intervals, Table
 from crc_ref.model.result import Variables
 
 # On a longer domain a relation is written as either-or bounds, which have no row per value.
 _MAX_ROWS = 10**5
+# More values than this are kept as an array, and not spelled out.
+_MAX_SPELLED = 10**4
 
 
 class _Rows(NamedTuple):
@@ -31,7 +34,7 @@ class _Rows(NamedTuple):
     relations: list[tuple[int, Int64s, Int64s]]
 
 
-def project(problem: Problem, variables: Variables) -> Problem:
+def project(problem: Problem, variables: Variables, *, time_limit: float | None = None) -> Problem:
     """A new problem over `variables`, whose solutions are those that extend to `problem`.
 
     >>> import crc_fast as crc
@@ -42,11 +45,11 @@ def project(problem: Problem, variables: Variables) -> Problem:
     >>> sorted(feasible)
     [0, 2, 4]
     """
-    watch, store = Watch(), store_of(problem)
+    watch, store = Watch(time_limit), store_of(problem)
     kept = store.own_positions(variables)
     lowered = lower(problem, watch)
     projection = Problem()
-    twin = {x: projection.add_variable(store.names[x], store.domain(x)) for x in kept}
+    twin = {x: projection.add_variable(store.names[x], store.domain(x)) for x in watch.over(kept)}
     verdict = solved(lowered, watch)
     if verdict is None:
         projection.add(Truth(False))
@@ -58,12 +61,12 @@ def project(problem: Problem, variables: Variables) -> Problem:
         first = int(skipped[2 * kept[0]])
         projection.add(_within(twin[kept[0]], first, first + int(size[kept[0]]) - 1))
         return projection
-    for x, positions, relations in _rows(explorer, lowered.axes, kept):
+    for x, positions, relations in watch.over(_rows(explorer, lowered.axes, kept)):
         if len(positions) < twin[x].domain.size:
-            projection.add(_one_of(twin[x], positions.tolist()))
-        for y, lo, hi in relations:
+            projection.add(_one_of(twin[x], positions))
+        for y, lo, hi in watch.over(relations):
             if lo.max() > 0 or hi.min() < twin[y].domain.size - 1:
-                projection.add(_relation(twin[x], twin[y], positions, lo, hi))
+                projection.add(_relation(twin[x], twin[y], positions, lo, hi, watch))
     return projection
 
 
@@ -83,24 +86,21 @@ def _rows(explorer: Explorer, axes: Axes, kept: list[int]) -> Iterator[_Rows]:
 def _probed_rows(explorer: Explorer, axes: Axes, kept: list[int]) -> Iterator[_Rows]:
     """Fixing x closes a box whose bounds on each other variable are exactly x's row."""
     explorer.tighten_all(among=np.isin(np.arange(axes.count), kept))
-    count = float(measured(explorer.network, explorer.bound)[1][kept].sum(dtype=np.float64))
+    size = measured(explorer.network, explorer.bound)[1]
+    count = float(size[kept].sum(dtype=np.float64))
     if count * len(kept) > MAX_LISTED:
         raise LimitError(
             f"the kept variables have {count:,.0f} values, too many to relate one by one: "
             "narrow their domains, or ask a Solver under assumptions"
         )
     for k, x in enumerate(kept):
-        rows = []
-        for _ in explorer.fixings(x):
-            bound = explorer.bound
-            ends = [
-                (axes[y].position(int(bound[2 * y])), axes[y].position(-int(bound[2 * y + 1])))
-                for y in kept[k:]
-            ]
-            rows.append(ends)
-        cells = np.array(sorted(rows), dtype=np.int64)
-        others = enumerate(kept[k + 1 :], start=1)
-        yield _Rows(x, cells[:, 0, 0], [(y, cells[:, j, 0], cells[:, j, 1]) for j, y in others])
+        others = kept[k + 1 :]
+        positions, ends = explorer.rows(x, np.array(others, dtype=np.int64), int(size[x]))
+        tops = [axes[y].domain.size - 1 for y in others]
+        relations = [
+            (y, ends[:, 2 * j], tops[j] - ends[:, 2 * j + 1]) for j, y in enumerate(others)
+        ]
+        yield _Rows(x, positions, relations)
 
 
 def _within(x: Variable, first: int, last: int) -> Condition:
@@ -109,19 +109,24 @@ def _within(x: Variable, first: int, last: int) -> Condition:
     return joined("&", [x >= x.domain[first], x <= x.domain[last]])
 
 
-def _one_of(x: Variable, positions: list[int]) -> Condition:
+def _one_of(x: Variable, positions: Int64s) -> Condition:
     if positions[-1] - positions[0] < len(positions):
-        return _within(x, positions[0], positions[-1])
-    return x.isin([x.domain[position] for position in positions])
+        return _within(x, int(positions[0]), int(positions[-1]))
+    if len(positions) > _MAX_SPELLED and x.domain.is_integer:
+        values = values_at(x.domain, positions)
+        return Table(x, x, values, values, True)
+    return x.isin([x.domain[position] for position in positions.tolist()])
 
 
-def _relation(x: Variable, y: Variable, positions: Int64s, lo: Int64s, hi: Int64s) -> Condition:
-    if x.domain.size <= _MAX_ROWS or not (x.domain.is_integer and y.domain.is_integer):
+def _relation(
+    x: Variable, y: Variable, positions: Int64s, lo: Int64s, hi: Int64s, watch: Watch
+) -> Condition:
+    if x.domain.size <= _MAX_ROWS or not x.domain.is_integer:
         first, last = np.ones(x.domain.size, dtype=np.int64), np.zeros(x.domain.size, np.int64)
         first[positions], last[positions] = lo, hi
         return Intervals(x, y, first, last)
     stairs = []
-    for way, row, least, most in onward_limits(positions, lo, hi):
+    for way, row, least, most in watch.over(onward_limits(positions, lo, hi)):
         reached = x >= x.domain[row] if way > 0 else x <= x.domain[row]
-        stairs += [reached.implies(y >= y.domain[least]), reached.implies(y <= y.domain[most])]
+        stairs.append(reached.implies(_within(y, least, most)))
     return joined("&", stairs)

@@ -36,7 +36,7 @@ class Solver:
     """
 
     def __init__(self, problem: Problem, *, time_limit: float | None = None) -> None:
-        """`time_limit`, in seconds, applies to preparing and to each question afresh."""
+        """`time_limit`, in seconds, is for preparing, and for each question that gives none."""
         self._time_limit = time_limit
         watch = Watch(time_limit)
         self._lowered = lower(problem, watch)
@@ -48,6 +48,7 @@ class Solver:
         *,
         minimize: Variables | None = None,
         maximize: Variables | None = None,
+        time_limit: float | None = None,
     ) -> Result:
         """One solution that meets the assumptions, or none.
 
@@ -57,16 +58,18 @@ class Solver:
         >>> Solver(problem).solve(assume=[y <= 2], maximize=x).solution
         {'x': 1, 'y': 2}
         """
-        watch, axes = Watch(self._time_limit), self._lowered.axes
+        watch, axes = self._watch(time_limit), self._lowered.axes
         goal = objective(axes.store, minimize, maximize)
         self._require_known(goal.positions)
         explorer = self._explorer(assume, watch)
         if explorer is not None and goal.positions:
             explorer.optimize(goal)
-        solution = None if explorer is None else axes.solution(explorer.solution())
+        solution = None if explorer is None else axes.solution(explorer.solution(), watch)
         return Result(solution, Stats("propagation", watch.elapsed))
 
-    def bounds(self, assume: Assumptions = ()) -> dict[Hashable, tuple[Value, Value]] | None:
+    def bounds(
+        self, assume: Assumptions = (), *, time_limit: float | None = None
+    ) -> dict[Hashable, tuple[Value, Value]] | None:
         """Each variable's least and greatest value under the assumptions, or None.
 
         >>> problem = Problem()
@@ -75,10 +78,12 @@ class Solver:
         >>> Solver(problem).bounds(assume=x == 2)
         {'x': (2, 2), 'y': (3, 3)}
         """
-        explorer = self._explorer(assume, Watch(self._time_limit))
+        explorer = self._explorer(assume, self._watch(time_limit))
         return None if explorer is None else bounds_in(explorer, self._lowered.axes)
 
-    def feasible_values(self, assume: Assumptions = ()) -> dict[Hashable, Sequence[Value]] | None:
+    def feasible_values(
+        self, assume: Assumptions = (), *, time_limit: float | None = None
+    ) -> dict[Hashable, Sequence[Value]] | None:
         """Each variable's values under the assumptions, or None.
 
         >>> problem = Problem()
@@ -87,8 +92,11 @@ class Solver:
         >>> Solver(problem).feasible_values(assume=[y != 2])
         {'x': [0, 1, 2], 'y': [1, 3]}
         """
-        explorer = self._explorer(assume, Watch(self._time_limit))
+        explorer = self._explorer(assume, self._watch(time_limit))
         return None if explorer is None else feasible_values_in(explorer, self._lowered.axes)
+
+    def _watch(self, time_limit: float | None) -> Watch:
+        return Watch(self._time_limit if time_limit is None else time_limit)
 
     def _explorer(self, assume: Assumptions, watch: Watch) -> Explorer | None:
         """A box of the solutions that meet the assumptions, or None if there are none."""
@@ -105,7 +113,7 @@ class Solver:
             return None
         explorer = Explorer(self._solved, watch)
         bounds = zip(links["target"].tolist(), links[FLOOR].tolist(), strict=True)
-        return explorer if all(explorer.demand(*bound) is not None for bound in bounds) else None
+        return explorer if all(explorer.demand(*bound) for bound in bounds) else None
 
     def _require_known(self, positions: list[int]) -> None:
         axes = self._lowered.axes

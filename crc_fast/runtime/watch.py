@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from typing import NamedTuple, TypeAlias
+from itertools import islice
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from crc_ref.model import TimeLimitError
 
 Progress: TypeAlias = Callable[[float], object]
+Item = TypeVar("Item")
 
 # About how many steps a kernel takes before it returns, so that Ctrl-C gets its turn.
-QUOTA = 1 << 21
+QUOTA = 1 << 20
+_PIECE = 1 << 17
 
 
 class Surroundings(NamedTuple):
@@ -63,6 +66,7 @@ class Watch:
             raise TypeError(f"progress must be a function of the share done, not {progress!r}")
         self._time_limit = math.inf if time_limit is None else time_limit
         self._outer, listener, _ = _SURROUNDINGS.get()
+        self._is_limited = time_limit is not None or self._outer is not None
         self._progress = listener if progress is None else progress
         self._started = time.perf_counter()
         self._done = 0.0
@@ -78,6 +82,24 @@ class Watch:
         if self._outer is not None:
             self._outer.check()
         self.report(done)
+
+    def over(self, items: Iterable[Item]) -> Iterator[Item]:
+        """The items, with a look at the clock before each."""
+        for item in items:
+            if self._is_limited:
+                self.check()
+            yield item
+
+    def pieces(self, count: int, length: int = _PIECE) -> Iterator[slice]:
+        """Of 0..count-1, for work that is quick for each item."""
+        return self.over(slice(start, start + length) for start in range(0, count, length))
+
+    def listed(self, items: Sequence[Item]) -> list[Item]:
+        listed: list[Item] = []
+        source = iter(items)
+        for _ in self.pieces(len(items)):
+            listed += islice(source, _PIECE)
+        return listed
 
     def report(self, done: float) -> None:
         if self._progress is not None:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
+from crc_ref.checkers.climbs import check_climb
 from crc_ref.checkers.regions import allows_some
 from crc_ref.model import CheckError, Constraint, Problem
 from crc_ref.model.comparison import Flag
 from crc_ref.model.condition import Equivalence
 from crc_ref.model.normal import Inequality
 from crc_ref.model.problem import store_of
-from crc_ref.model.proof import PROOF_VERSION, Bound, Lag, Step, sentence
+from crc_ref.model.proof import PROOF_VERSION, Bound, Lag, Step, sentences, total_of
 from crc_ref.model.store import Store
 from crc_ref.model.syntax import Node
 from crc_ref.model.values import Value, escaped
@@ -37,7 +38,7 @@ def check_proof(problem: Problem, proof: Mapping[str, Value] | None) -> None:
             checker.take(step)
         except CheckError as error:
             raise CheckError(f"step {number} is wrong: {error}") from None
-        except (AttributeError, KeyError, TypeError) as error:
+        except (AttributeError, LookupError, TypeError, ValueError, ZeroDivisionError) as error:
             raise CheckError(f"step {number} is malformed: {error!r}") from None
     _require(checker.refuted, "the proof ends without a contradiction")
 
@@ -66,7 +67,15 @@ class _Checker:
             _require(self.excludes(step, given), "there is no contradiction")
             self.close(gives)
         elif step["rule"] == "cycle":
-            self.cycle([Lag(*lag) for lag in step["lags"]])
+            _require(not self.allowed_by(self.lags(step)), "the lags do not add up to a clash")
+            self.close(gives)
+        elif step["rule"] == "limit" and gives:
+            lags, span = self.lags(step), self.span(gives)
+            allowed = self.allowed_by(lags)
+            inside = span.start <= allowed.start and allowed.stop <= span.stop
+            _require(gives.variable == lags[0].x and inside, "the lags do not add up to that")
+        elif step["rule"] == "climb":
+            check_climb(self.store, self.lags(step), step["periods"])
             self.close(gives)
         else:
             raise CheckError("it follows no known rule")
@@ -77,7 +86,7 @@ class _Checker:
     def is_worded_rightly(self, step: Step) -> bool:
         """Saved proofs may hold names unescaped, and quote a constraint that a reader once spelled
         without the operators of _NEWER. Such a quotation is not compared."""
-        text, expected = escaped(step["text"]), escaped(sentence(self.store, step))
+        text, expected = escaped(step["text"]), escaped("\n".join(sentences(self.store, step)))
         if text == expected:
             return True
         cited = [Lag(*lag).constraint for lag in step.get("lags", [])] + [step.get("constraint")]
@@ -105,9 +114,11 @@ class _Checker:
             box[bound.variable] = range(max(old.start, span.start), min(old.stop, span.stop))
         return not (allows_some(constraint, box) if constraint else all(box.values()))
 
-    def cycle(self, lags: list[Lag]) -> None:
-        """Each lag is implied, each ends where the next starts, and they sum to more than 0."""
-        for lag, following in zip(lags, lags[1:] + lags[:1], strict=True):
+    def lags(self, step: Step) -> list[Lag]:
+        """Each is implied by the constraint that it cites."""
+        lags = [Lag(*lag) for lag in step["lags"]]
+        _require(bool(lags), "there are no lags, so they do not add up")
+        for lag in lags:
             _require(all(type(field) is int for field in lag), "a lag must hold integers")
             constraint = self.constraint(lag.constraint)
             box = {x.position: range(x.domain.size) for x in constraint.variables}
@@ -115,11 +126,24 @@ class _Checker:
             _require(
                 all(self.store.domain(x).is_integer for x in box), "a lag needs integer domains"
             )
-            _require(abs(lag.x_sign) == 1, "a sign must be 1 or -1")
-            _require((lag.y_sign, lag.y) == (following.x_sign, following.x), "the cycle is open")
-            broken = Inequality({lag.y: lag.y_sign, lag.x: -lag.x_sign}, lag.gap - 1)
+            _require(lag.x_factor * lag.y_factor != 0, "a factor cannot be 0")
+            broken = Inequality({lag.y: lag.y_factor, lag.x: -lag.x_factor}, lag.gap - 1)
             _require(not allows_some(constraint, box, broken), f"{constraint} allows a smaller gap")
-        _require(sum(lag.gap for lag in lags) > 0, "the gaps do not add up to more than 0")
+        strided = step.get("strided", [])
+        _require(set(strided) <= {lag.x for lag in lags}, "it names the stride of another variable")
+        return lags
+
+    def allowed_by(self, cycle: list[Lag]) -> range:
+        """The positions that the sum of a cycle's lags leaves to the first one's x."""
+        for lag, following in zip(cycle, cycle[1:] + cycle[:1], strict=True):
+            joins = lag.y == following.x and lag.y_factor * following.x_factor > 0
+            _require(joins, "the cycle is open")
+        (factor, constant), domain = total_of(cycle), self.store.domain(cycle[0].x)
+        if factor > 0:
+            return range(domain.count_below(-constant // factor + 1))
+        if factor < 0:
+            return range(domain.count_below(-(constant // factor)), domain.size)
+        return range(0 if constant > 0 else domain.size)
 
     def bound(self, data: list[Value]) -> Bound:
         bound = Bound(*data)

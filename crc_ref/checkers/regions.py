@@ -75,10 +75,19 @@ def _possible(formula: Formula, box: Box, domains: Domains, given: Inequality | 
         case Within(x, runs):
             at = bisect_left(runs, box[x].start, key=itemgetter(1))
             return at < len(runs) and runs[at][0] < box[x].stop
-    reverse = {x: -factor for x, factor in formula.terms.items()}
-    if given and given.terms == reverse and given.limit + formula.limit < 0:
+    if given and isinstance(formula, Inequality) and _are_opposed(formula, given, domains):
         return False
     return _extremes(formula, box, domains)[0] <= formula.limit
+
+
+def _are_opposed(one: Inequality, other: Inequality, domains: Domains) -> bool:
+    """Whether they hold one sum between two limits, and the domains' strides step over those."""
+    common = math.gcd(*other.terms.values())
+    if one.terms != {x: -factor // common for x, factor in other.terms.items()}:
+        return False
+    some_sum = sum(factor * int(domains[x][0]) for x, factor in one.terms.items())
+    stride = math.gcd(*(factor * domains[x].step for x, factor in one.terms.items()))
+    return one.limit - (one.limit - some_sum) % stride < -(other.limit // common)
 
 
 def _extremes(leaf: Inequality | Stepped, box: Box, domains: Domains) -> tuple[int, int]:

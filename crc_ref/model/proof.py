@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from crc_ref.model.constraint import default_name
@@ -27,13 +29,13 @@ class Bound(NamedTuple):
 
 
 class Lag(NamedTuple):
-    """A constraint implies x_sign * x + gap <= y_sign * y, where each sign is 1 or -1."""
+    """A constraint implies x_factor * x + gap <= y_factor * y."""
 
     constraint: int
-    x_sign: int
+    x_factor: int
     x: int
     gap: int
-    y_sign: int
+    y_factor: int
     y: int
 
 
@@ -55,12 +57,53 @@ class Proof(dict[str, Value]):
         )
 
 
-def sentence(store: Store, step: Step) -> str:
-    """What a step says, in the user's names and values."""
-    if step["rule"] == "cycle":
-        lags = [_lag(store, Lag(*lag)) for lag in step["lags"]]
-        total = sum(Lag(*lag).gap for lag in step["lags"])
-        return "\n".join([*lags, f"added together these give {total} <= 0, which is impossible"])
+def total_of(cycle: Sequence[Lag]) -> tuple[int, int]:
+    """Add the lags, each scaled so that it cancels the one before. For the first lag's x, that
+    leaves factor * x + constant <= 0; these two are returned."""
+    start, constant, end = cycle[0].x_factor, cycle[0].gap, cycle[0].y_factor
+    for lag in cycle[1:]:
+        common = math.gcd(end, lag.x_factor)
+        ours, theirs = abs(lag.x_factor) // common, abs(end) // common
+        start, constant, end = (
+            ours * start,
+            ours * constant + theirs * lag.gap,
+            theirs * lag.y_factor,
+        )
+    return start - end, constant
+
+
+def sentences(store: Store, step: Step) -> Iterator[str]:
+    """What a step says, line by line, in the user's names and values."""
+    if "lags" not in step:
+        yield _inference(store, step)
+        return
+    for x in step.get("strided", []):
+        domain = store.domain(x)
+        yield f"{label(store.names[x])} goes in steps of {domain.step} from {domain[0]}"
+    lags = []
+    for lag in step["lags"]:
+        lags.append(Lag(*lag))
+        yield _lag(store, lags[-1])
+    yield _conclusion(store, step, lags)
+
+
+def _conclusion(store: Store, step: Step, lags: list[Lag]) -> str:
+    first = lags[0]
+    if step["rule"] == "climb":
+        way = f"{'raise' if first.x_factor > 0 else 'lower'} {label(store.names[first.x])}"
+        return f"with rounding these {way} by {step['periods'][0]} again and again, without end"
+    scaled = any(abs(lag.x_factor) != 1 or abs(lag.y_factor) != 1 for lag in lags)
+    subject = f"{'scaled and ' * scaled}added together these give"
+    if step["rule"] == "limit":
+        return f"{subject} {_bound(store, Bound(*step['gives']))}"
+    factor, constant = total_of(lags)
+    if factor == 0:
+        return f"{subject} {constant} <= 0, which is impossible"
+    limit = f"<= {-constant // factor}" if factor > 0 else f">= {-(constant // factor)}"
+    return f"{subject} {label(store.names[first.x])} {limit}, which is outside its domain"
+
+
+def _inference(store: Store, step: Step) -> str:
     premises = [_bound(store, Bound(*bound)) for bound in step.get("given", [])]
     if "constraint" in step:
         premises.append(_constraint(store, step["constraint"]))
@@ -89,7 +132,10 @@ def _constraint(store: Store, position: int) -> str:
 
 
 def _lag(store: Store, lag: Lag) -> str:
-    x = "-" * (lag.x_sign < 0) + label(store.names[lag.x])
-    y = "-" * (lag.y_sign < 0) + label(store.names[lag.y])
+    x, y = _term(store, lag.x_factor, lag.x), _term(store, lag.y_factor, lag.y)
     gap = f" {'+' if lag.gap > 0 else '-'} {abs(lag.gap)}" if lag.gap else ""
     return f"{_constraint(store, lag.constraint)} gives {x}{gap} <= {y}"
+
+
+def _term(store: Store, factor: int, x: int) -> str:
+    return {1: "", -1: "-"}.get(factor, f"{factor} * ") + label(store.names[x])
