@@ -203,7 +203,7 @@ def long_grid(n: int, width: int = 16) -> Linear:
 
 
 def deep_acyclic(n: int, reach: int) -> Linear:
-    """A path through all, and from each variable two more lags to others within `reach` after it."""
+    """A path through all, and from each variable two more lags that go up to `reach` further."""
     rng, before = np.random.default_rng(1), np.tile(np.arange(n - 1), 3)
     hops = np.concatenate(
         [np.ones(n - 1, dtype=np.int64), rng.integers(1, reach, size=2 * (n - 1))]

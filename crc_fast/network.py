@@ -187,10 +187,11 @@ def _by_stairs(network: Network, link: Record, backward: int, level: int, held: 
     if network.gapped:
         level = packed_floor(network, near) + rank_of(network, near, level)
         held = packed_floor(network, far) + rank_of(network, far, held)
+    # Either way round it is one test, which so needs no branch. Most arcs end here.
+    if stair(stairs, -held if backward else level) <= (-level if backward else held):
+        return NOTHING
     if not backward:
         forced = stair(stairs, level)
-    elif stair(stairs, -held) <= -level:
-        return NOTHING
     elif stair(stairs, stairs.corner) > -level:
         return BEYOND
     else:

@@ -115,7 +115,8 @@ def test_probing_gives_the_same_answers_wherever_it_pauses(quota, monkeypatch):
             )
 
     expected = answers()
-    monkeypatch.setattr("crc_fast.propagation.explore.QUOTA", quota)
+    for module in ("explore", "prober", "reorder"):
+        monkeypatch.setattr(f"crc_fast.propagation.{module}.QUOTA", quota)
     assert answers() == expected
 
 

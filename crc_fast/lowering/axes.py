@@ -76,7 +76,7 @@ class Axes:
         axes["room"] = REACH // np.maximum(np.maximum(-axes["first"], axes["last"]), 1)
         self.empty_network = Network(
             links=np.empty(0, dtype=LINK),
-            stairs=np.empty(0, dtype=np.int16),
+            stairs=np.empty(0, dtype=np.uint8),
             holes=np.empty((0, 2), dtype=np.int64),
             axis_of=axis_of,
             axes=axes,

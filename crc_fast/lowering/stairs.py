@@ -20,7 +20,8 @@ def with_tables(
     count = sum(len(tables.xs) for tables in batches)
     ys = np.concatenate([tables.ys for tables in batches])
     widest = network.axes["size"][network.axis_of[ys]].max(initial=0)
-    cell = np.promote_types(network.stairs.dtype, np.int16 if widest <= 2**15 else np.int64)
+    narrowest = np.uint8 if widest < 2**8 else np.int16 if widest <= 2**15 else np.int64
+    cell = np.promote_types(network.stairs.dtype, narrowest)
     # Sized for the worst case. The pages that stay unused are never touched.
     roomy = network._replace(
         links=np.empty(filled.links + LINKS_PER_TABLE * count, dtype=LINK),

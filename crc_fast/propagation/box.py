@@ -46,8 +46,8 @@ CHANGE = np.dtype([("node", np.int64), ("old", np.int64)])
 # `node` rose to `level` through `arc`, or was DEMANDED. `premise` is the event that gave the
 # arc's source its bound, and `rival` the one that gave the node's negation its; -1 if none did.
 EVENT = fields("node level arc premise rival")
-# `culprit` is the node that went past its other bound, or that closed a cycle.
-STATE = fields("head queued parked changes events work culprit")
+# `culprit` is the node that closed a cycle. `began` is what `work` was at the last release.
+STATE = fields("head queued parked changes events work began culprit")
 
 
 class Box(NamedTuple):
@@ -105,6 +105,16 @@ def waiting(box: Box, most: int) -> UInt32s:
         state["head"] + np.arange(min(most, state["queued"])), mode="wrap"
     )
     return nodes
+
+
+@kernel
+def requeue(box: Box, nodes: UInt32s) -> None:
+    """Queue these, the last one first. All that are queued or parked must be among them."""
+    box.state[0]["queued"] = box.state[0]["parked"] = 0
+    for node in nodes[::-1]:
+        box.marks[node]["queued"] = box.marks[node]["parked"] = False
+        _touch(box, wide(node))
+        _enqueue(box, wide(node))
 
 
 @helper
@@ -176,6 +186,7 @@ def release(box: Box, keep: bool) -> None:
         if not keep:
             box.bound[change["node"]] = change["old"]
     state["queued"] = state["parked"] = state["changes"] = 0
+    state["began"] = state["work"]
 
 
 @helper

@@ -93,8 +93,9 @@ class Explorer(Prober):
     def _tighten(self, nodes: Int64s, attained: Int64s, fix: bool) -> None:
         probing = self._probing(len(nodes))
         while probing.task[0]["at"] < len(nodes):
-            self.watch.check(probing.task[0]["at"] / len(nodes))
-            tighten(probing, nodes, attained, fix, QUOTA)
+            # Where nodes are fixed together, one propagation can be the whole of the work.
+            quota = self.next_quota(probing.task[0]["at"] / len(nodes))
+            tighten(probing, nodes, attained, fix, quota if fix else QUOTA)
 
     def _swept(self, nodes: Int64s, starts: Int64s, watched: Int64s, most: int) -> Iterator[Int64s]:
         seen = np.empty((most, 1 + len(watched)), dtype=np.int64)

@@ -9,11 +9,13 @@ from crc_fast.propagation.box import CLOSED, EVERY_NODE, PAUSED, RESUME, advance
 from crc_fast.propagation.creep import Rehearsal, can_creep
 from crc_fast.propagation.cycles import Argument
 from crc_fast.propagation.graph import Graph
+from crc_fast.propagation.reorder import reorder
 from crc_fast.runtime import QUOTA, Int64s, Watch, allowance
 from crc_ref.model import LimitError
 
-# Creeping is looked for after this many passes' worth of work, and then less and less often.
-PATIENCE = 16
+# After so many passes' worth of work in one propagation, the queue is sorted; and creeping is
+# looked for. Each is then done less and less often.
+PASSES_UNSORTED, PATIENCE = 3, 16
 # A step of the rehearsal takes about a quarter as long as this many of the kernel's.
 _REHEARSED_ONE_IN = 128
 _FEWEST_REHEARSED = 400
@@ -31,6 +33,7 @@ class Prober:
         self.outcome = CLOSED
         # While tracing, the reason for each event that is a leap.
         self.leaps: dict[int, Argument] = {}
+        self._pass, self._sortings = len(graph.arcs) + len(bound), 0
 
     @property
     def work(self) -> int:
@@ -41,7 +44,7 @@ class Prober:
 
         A closed box respects all that its cycles imply, so no later demand has to leap.
         """
-        stretch = patience * (len(self.graph.arcs) + len(self.bound))
+        stretch = patience * self._pass
         self._run(EVERY_NODE, 0, min(stretch, most_work))
         if self.outcome == PAUSED and not can_creep(self.network):
             self._run(RESUME, 0, most_work)
@@ -64,6 +67,15 @@ class Prober:
         np.maximum(clamped, self.bound[::2], out=clamped)
         return clamped
 
+    def next_quota(self, done: float = 0.0) -> int:
+        """Look at the clock and, if one propagation has dragged on, sort its queue."""
+        self.watch.check(done)
+        due = PASSES_UNSORTED * self._pass << self._sortings
+        if self.work - self.box.state[0]["began"] > due:
+            reorder(self.graph, self.box, self._sortings % 2 == 1, self.watch)
+            self._sortings, due = self._sortings + 1, 2 * due
+        return min(QUOTA, due + 1 - self.work + int(self.box.state[0]["began"]))
+
     def _leap(self, steps: int) -> bool:
         """Raise bounds at once to where they are creeping. False if none is found to be."""
         found = Rehearsal(self.network, self.graph, self.box, self.watch).arguments(steps)
@@ -78,8 +90,7 @@ class Prober:
     def _run(self, node: int, level: int, until: int) -> None:
         """It stays PAUSED only once the work has reached `until`."""
         while True:
-            self.watch.check()
-            quota = min(QUOTA, until - self.work)
+            quota = min(self.next_quota(), until - self.work)
             self.outcome = advance(self.network, self.graph, self.box, node, level, quota)
             if self.outcome != PAUSED:
                 return
