@@ -153,8 +153,25 @@ def staircase(network: Network, link: Record) -> Staircase:
 @helper
 def stair(stairs: Staircase, packed: int) -> int:
     """The least packed level of the target, given the source's."""
-    at = stairs.origin + stairs.step * max(packed, stairs.corner)
-    return stairs.base + wide(stairs.cells[unsigned(at)])
+    return climb(stairs, max(packed, stairs.corner))
+
+
+@helper
+def climb(stairs: Staircase, packed: int) -> int:
+    """The same, for a level that is known not to be below the corner."""
+    return stairs.base + wide(stairs.cells[unsigned(stairs.origin + stairs.step * packed)])
+
+
+@helper
+def may_raise(network: Network, link: Record, backward: int, level: int, held: int) -> bool:
+    """False only where `implied` would give nothing new. For networks with stairs and no gaps.
+
+    It has no branch, so a loop over many links waits for all their memory at once.
+    """
+    stairs, is_stairs = staircase(network, link), link["kind"] == STAIRS
+    source, target = (-held, -level) if backward else (level, held)
+    at = is_stairs * stairs.origin + stairs.step * (is_stairs * max(source, stairs.corner))
+    return bool((stairs.base + wide(stairs.cells[unsigned(at)]) > target) | (not is_stairs))
 
 
 @helper
@@ -187,7 +204,6 @@ def _by_stairs(network: Network, link: Record, backward: int, level: int, held: 
     if network.gapped:
         level = packed_floor(network, near) + rank_of(network, near, level)
         held = packed_floor(network, far) + rank_of(network, far, held)
-    # Either way round it is one test, which so needs no branch. Most arcs end here.
     if stair(stairs, -held if backward else level) <= (-level if backward else held):
         return NOTHING
     if not backward:
@@ -195,13 +211,12 @@ def _by_stairs(network: Network, link: Record, backward: int, level: int, held: 
     elif stair(stairs, stairs.corner) > -level:
         return BEYOND
     else:
-        fits, too_high = stairs.corner, -held
-        while too_high - fits > 1:
-            middle = (fits + too_high) >> 1
-            if stair(stairs, middle) <= -level:
-                fits = middle
-            else:
-                too_high = middle
+        fits, count = stairs.corner, -held - stairs.corner
+        while count > 1:
+            half = count >> 1
+            # Arithmetic, where a branch would be mispredicted every other time.
+            fits += half & ((climb(stairs, fits + half) + level - 1) >> 63)
+            count -= half
         forced = -fits
     return level_of(network, far, forced - packed_floor(network, far)) if network.gapped else forced
 

@@ -62,14 +62,14 @@ class Analysis:
         return cell_type(self.widest)
 
     @cached_property
-    def front(self) -> tuple[int, int]:
+    def front(self) -> tuple[int, int, int]:
         """As front_shape gives it; too low until the fill is known."""
         pattern, tallest = self.pattern, np.zeros_like(self.size)
         if len(pattern.later):
             linked = np.flatnonzero(self.degrees)
             sizes = self.size.astype(np.int32)[pattern.later]
             tallest[linked] = np.maximum.reduceat(sizes, pattern.start[linked])
-        return front_shape(self.size, 2 * self.degrees, tallest, self.cell.itemsize)
+        return front_shape(self.size, self.degrees, tallest, self.cell.itemsize)
 
     def memory(self, backward: bool = False) -> float:
         """The bytes that elimination allocates, with or without the backward sweep."""

@@ -9,7 +9,7 @@ import numpy as np
 from crc_fast.elimination.analysis import Analysis
 from crc_fast.elimination.backward import new_finished, sweep_backward
 from crc_fast.elimination.forward import Cursor, sweep_forward
-from crc_fast.elimination.front import Front
+from crc_fast.elimination.front import SPREAD, Front
 from crc_fast.elimination.loading import loaded_tables
 from crc_fast.elimination.readout import assign, assign_next, to_coordinates
 from crc_fast.elimination.tables import width_of
@@ -25,13 +25,16 @@ class Factor:
         self.analysis, self.watch = analysis, watch
         self.tables = loaded_tables(analysis, watch)
         cell, widest = analysis.cell, analysis.widest
-        by_row, by_value = analysis.front
+        (by_row, by_value, spread_out), count = analysis.front, len(analysis.size)
         self.front = Front(
             rows=np.empty(widest, dtype=np.int64),
             prefix=_aligned(by_row, cell),
             suffix=_aligned(by_row, cell),
             first=_aligned(by_value, cell),
             last=_aligned(by_value, cell),
+            spread_prefix=_aligned(spread_out, cell),
+            spread_suffix=_aligned(spread_out, cell),
+            last_turns=count - 1 - np.arange(SPREAD * analysis.degree, dtype=np.int32),
             sizes=np.empty(analysis.degree, dtype=np.int32),
             plan=np.empty((widest, 3), dtype=np.int64),
             stretches=np.empty((analysis.degree, 3), dtype=np.int64),

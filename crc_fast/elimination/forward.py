@@ -10,10 +10,13 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from crc_fast.elimination.front import (
+    MINE,
     THEIRS,
     Front,
     line_up,
     plan_row,
+    spread,
+    spread_stride,
     stride_of,
     summarise,
     support,
@@ -42,6 +45,8 @@ def sweep_forward(
             count = summarise(tables, front, x)
             if count == 0:
                 break
+            if spread_stride(tables, x):
+                spread(tables, front, x, count)
         if 2 * k < width_of(tables, x):
             quota -= _pass_on(tables, front, x, k, count)
         k += 1
@@ -60,7 +65,7 @@ def _pass_on(tables: Tables, front: Front, x: int, k: int, count: int) -> int:
     mine, stride = neighbours_of(tables, x), stride_of(tables, x)
     i = wide(mine[k])
     alive, block, width = alive_of(tables, i), tables.block[i], width_of(tables, i)
-    planned = 0
+    planned, spacing = 0, spread_stride(tables, x) or stride
     start, stop = tables.span[i, 0], tables.span[i, 1]
     for b in range(start, stop):
         if alive[unsigned(b)]:
@@ -68,13 +73,21 @@ def _pass_on(tables: Tables, front: Front, x: int, k: int, count: int) -> int:
             if first > last:
                 alive[unsigned(b)] = False
                 continue
-            plan_row(front, planned, block + b * width, first * stride, last * stride)
+            plan_row(front, planned, block + b * width, first * spacing, last * spacing)
             planned += 1
     while start < stop and not alive[start]:
         start += 1
     while start < stop and not alive[stop - 1]:
         stop -= 1
     tables.span[i, 0], tables.span[i, 1] = start, stop
-    cuts = line_up(tables, front, mine[:k], k, neighbours_of(tables, i))
-    minima = front.suffix, front.prefix
-    return len(alive) + tighten_planned(tables.cells, THEIRS, minima, front, planned, cuts)
+    few, many, side, minima = (
+        mine[:k],
+        neighbours_of(tables, i),
+        THEIRS,
+        (front.suffix, front.prefix),
+    )
+    if spread_stride(tables, x):
+        few, many, side = many, front.last_turns, MINE
+        minima = front.spread_suffix, front.spread_prefix
+    cuts = line_up(tables, front, few, len(few), many)
+    return len(alive) + tighten_planned(tables.cells, side, minima, front, planned, cuts)

@@ -6,7 +6,7 @@ from u up. With hi counted from the top, that one rule composes both ends of eve
 
 from __future__ import annotations
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from crc_fast.runtime import (
     unsigned,
     wide,
 )
+from crc_ref.model.values import Value
 
 # The columns of a front's `stretches`, and of its `plan`.
 MINE, THEIRS, _LENGTH = range(3)
@@ -31,33 +32,79 @@ _ROW, _SUFFIX, _PREFIX = range(3)
 Minima: TypeAlias = tuple[Cells, Cells]
 # So many rows stay in the nearest cache while all their stretches are done.
 _TILE = 32
+# A front is spread to at most so many times its width.
+SPREAD = 3
+Count = TypeVar("Count", int, Int64s)
 
 
 class Front(NamedTuple):
-    """The four cell arrays have the columns of x's block, padded to `stride_of` the width."""
+    """The first four cell arrays have the columns of x's block, padded to `stride_of` the width."""
 
     rows: Int64s  # the positions of x's living rows; the arrays below count only those
     prefix: Cells  # [row, column] the minimum up to this row
     suffix: Cells  # [row, column] the minimum from this row on
     first: Cells  # [value, column] the first row whose cell is at most `value`
     last: Cells  # [value, column] the last such row, counted up from the bottom
+    spread_prefix: Cells  # as prefix and suffix, with columns for all the `last_turns` after x
+    spread_suffix: Cells
+    last_turns: Int32s  # from the very last, downward
     sizes: Int32s  # [neighbour] its size
     plan: Int64s  # [k, 3] for the k-th row to tighten: where it, its suffix and its prefix begin
     stretches: Int64s  # [k, 3] a first column in MINE and in THEIRS, and how many follow
 
 
-def front_shape(size: Int64s, width: Int64s, tallest: Int64s, itemsize: int) -> tuple[int, int]:
-    """The cells in prefix or suffix, and in first or last. `tallest` is of each x's neighbours."""
-    lanes = VECTOR_BYTES // itemsize
-    stride = (-(-width // lanes) | 1) * lanes
-    return int((size * stride).max(initial=0)) + lanes, int((tallest * stride).max(initial=0))
+def front_shape(
+    size: Int64s, degree: Int64s, tallest: Int64s, itemsize: int
+) -> tuple[int, int, int]:
+    """The cells in each of prefix, first and spread_prefix. `tallest` is of each x's neighbours."""
+    lanes, later = VECTOR_BYTES // itemsize, np.arange(len(size))[::-1]
+    widths = 2 * np.stack([degree, degree, later])
+    heights = np.stack([size + 1, tallest, size * is_scattered(degree, later)])
+    by_row, by_value, spread_out = (heights * (-(-widths // lanes) | 1)).max(1, initial=0).tolist()
+    return lanes * by_row, lanes * by_value, lanes * (spread_out + 1)
 
 
 @helper
 def stride_of(tables: Tables, x: int) -> int:
     """Whole vectors, and an odd number of them, so that a column uses every cache set."""
-    lanes = lanes_of(tables.cells)
-    return ((width_of(tables, x) + lanes - 1) // lanes | 1) * lanes
+    return _padded(width_of(tables, x), tables.cells)
+
+
+@helper
+def _padded(width: int, cells: Cells) -> int:
+    lanes = lanes_of(cells)
+    return ((width + lanes - 1) // lanes | 1) * lanes
+
+
+@helper
+def is_scattered(degree: Count, later: Count) -> Value:
+    """Whether a variable's neighbours are a good share of all the `later` ones, but far from all.
+
+    Its columns would line up with theirs only a few at a time, and are better spread out.
+    """
+    return (degree >= 8) & (later <= SPREAD * degree) & (later >= degree + 4)
+
+
+@helper
+def spread_stride(tables: Tables, x: int) -> int:
+    """0 if the front of x is not spread."""
+    later = len(tables.size) - 1 - x
+    return _padded(2 * later, tables.cells) if is_scattered(width_of(tables, x) // 2, later) else 0
+
+
+@helper
+def spread(tables: Tables, front: Front, x: int, count: int) -> None:
+    """Zeros, which tighten nothing, fill the columns of those that are not neighbours."""
+    narrow, stride, mine = stride_of(tables, x), spread_stride(tables, x), neighbours_of(tables, x)
+    for source, into in ((front.prefix, front.spread_prefix), (front.suffix, front.spread_suffix)):
+        for cell in range(count * stride):
+            into[cell] = 0
+        for k in range(len(mine)):
+            column = 2 * wide(front.last_turns[0] - mine[k])
+            for r in range(count):
+                at, to = r * narrow + 2 * k, r * stride + column
+                into[unsigned(to)] = source[unsigned(at)]
+                into[unsigned(to + 1)] = source[unsigned(at + 1)]
 
 
 @helper

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_fast.network import NOTHING, Network, ends_of, implied, snapped
+from crc_fast.network import NOTHING, Network, ends_of, implied, may_raise, snapped
 from crc_fast.propagation.graph import NOT_UNIT, Graph
 from crc_fast.runtime import (
     Int64s,
@@ -35,6 +35,8 @@ DEMANDED = -1
 RESTLESS = 8
 # How many scans ahead memory is asked for, on graphs too large for the cache.
 _AHEAD, _LARGE = 8, 1 << 14
+# With this many arcs to tables it pays to test them all before following any.
+_SIFTED = 8
 
 # `rises` is 0 until the node first changes, and stops counting at RESTLESS.
 MARKS = np.dtype(
@@ -56,6 +58,7 @@ class Box(NamedTuple):
     forest: Records  # [node] BRANCH, valid only while the node is planted
     queue: UInt32s  # a ring of nodes to scan
     parked: UInt32s
+    shortlist: UInt32s  # some of the arcs of the node that is being scanned
     changes: Records  # CHANGE: each node changed since the last release, once
     events: Records  # EVENT: every rise, for proofs; empty unless tracing
     latest: Int64s  # [node] its last event; empty unless tracing
@@ -71,6 +74,7 @@ def new_box(bound: Int64s, tracing: bool = False) -> Box:
         forest=np.empty(count, dtype=BRANCH),
         queue=np.empty(count, dtype=np.uint32),
         parked=np.empty(count, dtype=np.uint32),
+        shortlist=np.empty(min(4 * count, 1 << 14), dtype=np.uint32),
         changes=np.empty(count, dtype=CHANGE),
         events=np.empty(16 * tracing, dtype=EVENT),
         latest=np.full(count * tracing, -1, dtype=np.int64),
@@ -120,17 +124,25 @@ def requeue(box: Box, nodes: UInt32s) -> None:
 @helper
 def _seed(network: Network, box: Box) -> None:
     """Queue the nodes whose bounds force something."""
-    links = network.links
-    for way in range(2 * len(links)):
-        link = links[way >> 1]
-        near, far = ends_of(link, way & 1)
-        coming = links[min((way >> 1) + 4 * _AHEAD, len(links) - 1)]
-        prefetch(box.bound, ends_of(coming, way & 1)[0])
-        prefetch(box.marks, ends_of(coming, way & 1)[0])
-        level, held = box.bound[unsigned(near)], box.bound[unsigned(far)]
-        if implied(network, link, way & 1, level, held) > held:
-            _touch(box, near)
-            _enqueue(box, near)
+    links, bound = network.links, box.bound
+    for index in range(len(links)):
+        link = links[index]
+        if len(bound) > _LARGE:
+            coming = links[min(index + 2 * _AHEAD, len(links) - 1)]
+            for end in (wide(coming["source"]), wide(coming["target"])):
+                prefetch(bound, end)
+                prefetch(box.marks, end)
+        _seed_from(network, box, link, 0)
+        _seed_from(network, box, link, 1)
+
+
+@helper
+def _seed_from(network: Network, box: Box, link: Record, backward: int) -> None:
+    near, far = ends_of(link, backward)
+    level, held = box.bound[unsigned(near)], box.bound[unsigned(far)]
+    if implied(network, link, backward, level, held) > held:
+        _touch(box, near)
+        _enqueue(box, near)
 
 
 @helper
@@ -144,6 +156,7 @@ def propagate(network: Network, graph: Graph, box: Box, work_limit: int) -> int:
     """Scan queued nodes until the box is CLOSED or EMPTY, a contradictory CYCLE is found, or the
     work has reached its limit or the next scan could overfill the events (PAUSED)."""
     state, bound = box.state[0], box.bound
+    has_tables = len(network.stairs) > 0 and not network.gapped
     while state["queued"] or _unpark(box):
         source = wide(box.queue[state["head"]])
         first, stop = wide(graph.start[source]), wide(graph.start[source + 1])
@@ -157,8 +170,10 @@ def propagate(network: Network, graph: Graph, box: Box, work_limit: int) -> int:
             _look_ahead(graph, box)
         level = bound[source]
         arcs = graph.arcs[first:stop]
-        for k in range(len(arcs)):
-            arc = arcs[k]
+        sifted = has_tables and _SIFTED <= len(arcs) <= len(box.shortlist)
+        for at in range(_sift(network, box, arcs, level) if sifted else len(arcs)):
+            k = wide(box.shortlist[at]) if sifted else at
+            arc = arcs[unsigned(k)]
             held = bound[arc["target"]]
             if arc["weight"] == NOT_UNIT:
                 way = wide(arc["way"])
@@ -173,6 +188,17 @@ def propagate(network: Network, graph: Graph, box: Box, work_limit: int) -> int:
                 if restless and target != source and _graft(graph, box, target, source, first + k):
                     return CYCLE
     return CLOSED
+
+
+@helper
+def _sift(network: Network, box: Box, arcs: Records, level: int) -> int:
+    """Shortlist the arcs that may raise their targets, and return how many."""
+    count = 0
+    for k in range(len(arcs)):
+        way, held = wide(arcs[k]["way"]), box.bound[arcs[k]["target"]]
+        box.shortlist[unsigned(count)] = k
+        count += may_raise(network, network.links[unsigned(way >> 1)], way & 1, level, held)
+    return count
 
 
 @helper
