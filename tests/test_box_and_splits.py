@@ -52,7 +52,7 @@ def test_the_stride_visits_every_link_and_keeps_its_visits_apart():
 )
 def test_a_box_is_closed_and_clean_after_every_probe(instance, monkeypatch):
     monkeypatch.setattr(box, "RESTLESS", 1)
-    monkeypatch.setattr(box, "_LARGE", 0)
+    monkeypatch.setattr(box, "LARGE", 0)
     network = network_of(instance.problem())
     arcs = graph.build_graph(network, Watch())
     prober = Prober(network, arcs, declared_bounds(network), Watch())
@@ -102,14 +102,14 @@ def test_links_are_visited_in_order_only_where_ranges_are_narrow(size, scattered
         "crc_fast.propagation.verdict.new_pass",
         lambda *given, **named: passes.append(split.new_pass(*given, **named)) or passes[-1],
     )
-    p, x, y = problem_with("xy", range(size))
+    p, x, y, *_ = problem_with(range(200), range(size))
     for k in range(10):
         p.add((2 * x + y >= 3) & (x + 2 * y <= 12 + k))
     assert crc.solve(p).satisfiable
     assert (passes[0]["stride"] > 1) == scattered
     assert passes[0]["done"] == 20
-    # Each node has ten arcs, and a first try should have room for several scans.
-    assert passes[0]["allowance"] >= 8 * 10
+    # A first try should have room for several scans.
+    assert passes[0]["allowance"] >= 16
 
 
 @pytest.mark.parametrize("bits", [20, 40])

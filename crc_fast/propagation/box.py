@@ -34,7 +34,7 @@ DEMANDED = -1
 
 RESTLESS = 8
 # How many scans ahead memory is asked for, on graphs too large for the cache.
-_AHEAD, _LARGE = 8, 1 << 14
+_AHEAD, LARGE = 8, 1 << 14
 # With this many arcs to tables it pays to test them all before following any.
 _SIFTED = 8
 
@@ -127,7 +127,7 @@ def _seed(network: Network, box: Box) -> None:
     links, bound = network.links, box.bound
     for index in range(len(links)):
         link = links[index]
-        if len(bound) > _LARGE:
+        if len(bound) > LARGE:
             coming = links[min(index + 2 * _AHEAD, len(links) - 1)]
             for end in (wide(coming["source"]), wide(coming["target"])):
                 prefetch(bound, end)
@@ -166,7 +166,7 @@ def propagate(network: Network, graph: Graph, box: Box, work_limit: int) -> int:
         if not _dequeue(box, source):
             continue
         state["work"] += cost
-        if state["queued"] > 3 * _AHEAD and len(bound) > _LARGE:
+        if state["queued"] > 3 * _AHEAD and len(bound) > LARGE:
             _look_ahead(graph, box)
         level = bound[source]
         arcs = graph.arcs[first:stop]

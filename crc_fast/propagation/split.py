@@ -16,13 +16,14 @@ import math
 import numpy as np
 
 from crc_fast.network import BEYOND, Network, implied, snapped
-from crc_fast.propagation.box import CLOSED, EMPTY, PAUSED, Box, demand, propagate, release
+from crc_fast.propagation.box import CLOSED, EMPTY, LARGE, PAUSED, Box, demand, propagate, release
 from crc_fast.propagation.graph import Graph
-from crc_fast.runtime import Int64s, Record, Records, fields, helper, kernel, wide
+from crc_fast.runtime import Int64s, Record, Records, fields, helper, kernel, prefetch, wide
 
 # The pass has checked `done` links and is at `link`, which it has `split` so many times.
 # While `racing`, the half "node >= level" is being tried until the work reaches `deadline`.
-PASS = fields("done link stride allowance split racing node level budget deadline")
+PASS = fields("done link stride ahead allowance split racing node level budget deadline")
+_AHEAD = 12
 
 
 def scattering_stride(count: int) -> int:
@@ -44,6 +45,7 @@ def new_pass(network: Network, graph: Graph, narrow: bool) -> Records:
     """Where ranges are `narrow` no bound can move often, and going in order suits the cache."""
     progress = np.zeros(1, dtype=PASS)
     progress["stride"] = 1 if narrow else scattering_stride(len(network.links))
+    progress["ahead"] = _AHEAD * progress["stride"] % len(network.links)
     # Enough for a half to scan some typical nodes.
     progress["allowance"] = 16 * (1 + len(graph.arcs) // len(graph.start))
     return progress
@@ -106,6 +108,8 @@ def _next_split(network: Network, box: Box, point: Int64s, progress: Record) -> 
     count = len(network.links)
     while progress["done"] < count:
         link = network.links[progress["link"]]
+        if len(box.bound) > LARGE:
+            _fetch_coming(network, box, point, progress)
         source = wide(link["source"])
         level, held = clamped(box, point, source), clamped(box, point, wide(link["target"]))
         if implied(network, link, 0, level, held) > held:
@@ -122,3 +126,16 @@ def _next_split(network: Network, box: Box, point: Int64s, progress: Record) -> 
         progress["done"] += 1
         progress["split"] = 0
     return False
+
+
+@helper
+def _fetch_coming(network: Network, box: Box, point: Int64s, progress: Record) -> None:
+    """A link far ahead in the pass, and what a nearer one will read."""
+    count = len(network.links)
+    near = progress["link"] + progress["ahead"]
+    near -= count * (near >= count)
+    far = near + progress["ahead"]
+    prefetch(network.links, far - count * (far >= count))
+    for end in (wide(network.links[near]["source"]), wide(network.links[near]["target"])):
+        prefetch(box.bound, end)
+        prefetch(point, end >> 1)

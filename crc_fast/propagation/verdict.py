@@ -13,7 +13,8 @@ from crc_fast.propagation.prober import Prober
 from crc_fast.propagation.split import new_pass, repair, start_at_centre
 from crc_fast.runtime import QUOTA, Int64s, Watch
 
-_NARROW = 8
+# With so few values, or so few variables, no chain is long enough to need scattered visits.
+_NARROW, _FEW = 8, 128
 
 
 class Satisfied(NamedTuple):
@@ -52,9 +53,8 @@ def decide(
     bound = prober.bound.copy() if for_probing else prober.bound
     point = np.empty(len(network.axis_of), dtype=np.int64)
     start_at_centre(network, graph, prober.box, point, links.octagon)
-    progress = new_pass(
-        network, graph, narrow=links.octagon or network.axes["size"].max() <= _NARROW
-    )
+    narrow = links.octagon or len(point) <= _FEW or network.axes["size"].max() <= _NARROW
+    progress = new_pass(network, graph, narrow)
     outcome = PAUSED
     while outcome == PAUSED:
         watch.check(progress[0]["done"] / len(network.links))
