@@ -6,7 +6,7 @@ import argparse
 from collections.abc import Callable
 from functools import partial
 
-from benchmarks import growth, headline, instances, questions, reading, solving, starting
+from benchmarks import growth, headline, instances, pauses, questions, reading, solving, starting
 from benchmarks.measuring import warm_up
 
 
@@ -22,6 +22,7 @@ def main() -> None:
         "two-sat",
         "growth",
         "questions",
+        "pauses",
         "starting",
         "reading",
     ]
@@ -42,6 +43,7 @@ def main() -> None:
         "growth": growth.growth,
         "paper": solving.paper_setting,
         "questions": partial(questions.questions, corpus),
+        "pauses": pauses.pauses,
         "starting": starting.starting,
     }
     if corpus:

@@ -42,6 +42,21 @@ _FAMILIES: list[tuple[str, str, Callable[[int], Instance], tuple[int, int]]] = [
         for way in ("forwards", "backwards", "random")
     ),
     ("n, with failing halves that reach far", "auto", instances.failing_halves, _MILLION),
+    ("n, a long grid", "auto", instances.long_grid, _MILLION),
+    (
+        "n, deep and acyclic, with near lags",
+        "auto",
+        partial(instances.deep_acyclic, reach=20),
+        _MILLION,
+    ),
+    (
+        "n, deep and acyclic, with far lags",
+        "auto",
+        lambda n: instances.deep_acyclic(n, n),
+        _MILLION,
+    ),
+    ("n, a long contradictory cycle", "auto", instances.long_cycle, _MILLION),
+    ("horizon, the contradictory 2x < 3y < 2x", "auto", instances.creeping, (1000, 10**12)),
     ("horizon, a contradictory cycle of 2", "auto", partial(instances.cycle, 2), (1000, 10**9)),
     (
         "horizon, a contradictory cycle of 10,000",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -90,3 +90,22 @@ def questions(corpus: Path | None) -> None:
         for ask, task, (ours, peer) in measured()
     )
     table("Questions", ["Our question", "ms", "CP-SAT's task, at its best", "ms", "Ratio"], rows)
+    _against_one_solve()
+
+
+def _against_one_solve() -> None:
+    def rows() -> Iterator[list[str]]:
+        for n in (10**4, 10**5):
+            chain = instances.chain(n, "random").problem()
+            mixed = instances.random_linear(n, 3 * n, [-3, -2, -1, 1, 2, 3], 10**6).problem()
+            every = list(chain.variables)
+            asks: dict[str, tuple[crc.Problem, Callable[[], object]]] = {
+                "Earliest schedule of a chain": (chain, partial(crc.solve, chain, minimize=every)),
+                "Latest schedule of a chain": (chain, partial(crc.solve, chain, maximize=every)),
+                "`bounds`, 3n rows to ±3 over 0..10⁶": (mixed, partial(crc.bounds, mixed)),
+            }
+            for name, (problem, ask) in asks.items():
+                one, ours = best_time(partial(crc.solve, problem), 2), best_time(ask)
+                yield [name, f"{n:,}", milliseconds(ours), ratio(ours, one)]
+
+    table("Questions that probe", ["Question", "n", "ms", "÷ one solve"], sorted(rows()))

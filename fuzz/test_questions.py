@@ -24,7 +24,6 @@ def routed(route):
     with ExitStack() as stack:
         for name, value in {
             "possible_values.STEPS_PER_PROBE": steps,
-            "projection.STEPS_PER_PROBE": steps,
             "all_solutions._ENUMERATION_BUDGET": Budget(work=steps),
         }.items():
             stack.enter_context(patch(f"crc_fast.questions.{name}", value))

@@ -33,7 +33,7 @@ VERY_TALL = [(3, d) for d in (2**15, 2**15 + 1, 2**16 - 1, 2**16)] + [
 @FEW
 @given(
     looseness=st.floats(0.55, 0.95),
-    density=st.sampled_from([1, 0.7]),
+    density=st.sampled_from([1, 0.7, 0.45]),
     planted=st.booleans(),
     seed=SEEDS,
 )
@@ -80,8 +80,9 @@ def test_tables_with_very_many_rows(n, d, seed):
 
 
 PAUSING = [
-    "elimination.degree", "elimination.factor", "elimination.loading", "elimination.pattern",
-    "lowering.stairs", "paper.driver", "paper.setup", "propagation.prober",
+    "elimination.degree.", "elimination.factor.VECTOR_", "elimination.loading.VECTOR_",
+    "elimination.pattern.", "lowering.stairs.VECTOR_", "paper.driver.", "paper.setup.",
+    "propagation.graph.", "propagation.prober.", "propagation.verdict.",
 ]  # fmt: skip
 
 
@@ -90,7 +91,7 @@ def test_pausing_and_shrinking_at_every_chance_changes_nothing(spec):
     problem = spec.problem()
     with ExitStack() as stack:
         for module in PAUSING:
-            stack.enter_context(patch(f"crc_fast.{module}.QUOTA", 1))
+            stack.enter_context(patch(f"crc_fast.{module}QUOTA", 1))
         stack.enter_context(patch("crc_fast.elimination.analysis.SHRINK_ABOVE", 0))
         assert agreed_answer(problem, FAST) == spec.satisfiable()
         with routed("tables"):

@@ -28,6 +28,7 @@ def solve(request):
             crc_ref.check_solution(problem, result.solution)
         return result
 
+    checked.method = method
     checked.needs_tables = method not in ("auto", "propagation")
     return checked
 

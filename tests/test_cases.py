@@ -174,7 +174,8 @@ def test_creeping_bounds(solve):
     p, x, y = problem_with("xy", range(10**9 + 1))
     p.add(x < y)
     p.add(y < x)
-    if solve.needs_tables:
+    # Both methods for huge domains see the cycle before they would need a table.
+    if solve.method in ("reference", "paper"):
         with pytest.raises(crc_ref.LimitError):
             solve(p)
     else:

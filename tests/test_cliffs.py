@@ -1,13 +1,17 @@
 """Small inputs on huge domains, and long ones of a simple kind. Steps are counted, not time."""
 
 import tracemalloc
+from functools import partial
 
 import pytest
 
 import crc_fast as crc
-from benchmarks.instances import chain, random_linear
-from crc_fast.propagation import explore
-from tests.helpers import all_solutions, problem_with
+from benchmarks.instances import chain, deep_acyclic, long_cycle, long_grid, random_linear
+from crc_fast.network import declared_bounds
+from crc_fast.propagation import Prober, build_graph, explore
+from crc_fast.propagation.reorder import reorder
+from crc_fast.runtime import Watch
+from tests.helpers import all_solutions, compiled_only, network_of, problem_with
 
 # For a size, each variable's domain; and the conditions.
 CONTRADICTIONS = {
@@ -114,7 +118,8 @@ def test_the_earliest_or_latest_schedule_costs_about_one_solve(sense, numbering,
     crc.solve(p)
     one_solve = work()[0]
     best = crc.solve(p, **{sense: p.variables}).solution
-    assert work()[0] <= 3 * one_solve
+    # The latest times flow against the order of the rows, and wait for the queue to be sorted.
+    assert work()[0] <= (4 if sense == "maximize" else 3) * one_solve
     assert best == {x: pair[sense == "maximize"] for x, pair in ends.items()}
 
 
@@ -123,3 +128,39 @@ def test_bounds_make_no_call_for_each_probe(monkeypatch, work):
     monkeypatch.setattr(explore, "tighten", lambda *given: calls.append(1) or original(*given))
     assert crc.bounds(random_linear(60, 180, [-3, -2, -1, 1, 2, 3], 10**6).problem())
     assert 1 <= len(calls) <= 1 + work()[0] // explore.QUOTA
+
+
+@compiled_only
+@pytest.mark.parametrize(
+    "family", [long_grid, partial(deep_acyclic, reach=20), lambda n: deep_acyclic(n, n), long_cycle]
+)
+def test_graphs_that_are_bad_for_label_correcting_take_linear_work(family, work):
+    for n in (2000, 20_000):
+        assert crc.solve(family(n).problem()).satisfiable == (family is not long_cycle)
+        assert work()[0] <= 100 * n
+
+
+@pytest.mark.parametrize("every_arc", [False, True])
+def test_sorting_the_queue_settles_an_acyclic_graph_in_one_pass(every_arc):
+    network = network_of(deep_acyclic(200, 200).problem())
+    prober = Prober(network, build_graph(network, Watch(), 1), declared_bounds(network), Watch())
+    assert not prober.close(most_work=0)
+    reorder(prober.graph, prober.box, every_arc, Watch())
+    assert prober.demand(0, 0)
+    assert prober.work <= 200 + len(prober.graph.arcs)
+
+
+@pytest.mark.parametrize(
+    ("condition", "least", "count"),
+    [
+        (lambda x: x.isin([10, 12]), 10, 2),
+        (lambda x: (x + 1).isin(range(11, 900, 7)), 10, 127),
+        (lambda x: ~x.isin([0, 2, 4]) & (x <= 5), 1, 3),
+        (lambda x: (x % 7 == 2) & (x <= 100), 2, 15),
+    ],
+)
+def test_evenly_spaced_values_cost_nothing_beyond_their_ends(condition, least, count):
+    p, x = problem_with("x", range(10**12))
+    p.add(condition(x))
+    values = crc.feasible_values(p)["x"]
+    assert (values[0], len(values)) == (least, count)

@@ -47,14 +47,10 @@ def test_compacting_leaves_just_the_living_cliques():
     assert quotient.start[[0, 2]].tolist() == [0, 2]
 
 
-def test_tall_tables_are_loaded_one_block_after_another(monkeypatch):
-    analysis, owners = analysed(on_graph(nx.gnm_random_graph(12, 30, seed=0), 501)), []
-
-    def record(network, turn, *_):
-        owners.extend(min(turn[s >> 1], turn[t >> 1]) for _, s, t, *_ in network.links.tolist())
-        return len(network.links)
-
-    monkeypatch.setattr(loading, "_load", record)
-    loading.loaded_tables(analysis, Watch())
-    assert len(owners) == 30
-    assert owners == sorted(owners)
+def test_tables_are_loaded_one_block_after_another():
+    analysis = analysed(on_graph(nx.gnm_random_graph(12, 30, seed=0), 5))
+    links, turn = analysis.network.links, analysis.pattern.turn
+    owned = loading.Owned(turn, np.zeros(14, dtype=np.int32), np.empty(30, dtype=np.int32))
+    loading._sort_by_owner(links, owned)
+    owners = np.minimum(turn[links["source"] >> 1], turn[links["target"] >> 1])
+    assert owned.indices.tolist() == np.argsort(owners, kind="stable").tolist()

@@ -30,7 +30,7 @@ def test_the_estimate_counts_every_byte_of_the_tables(d):
     csp, edges = set_up(factor.tables, Watch()), len(analysis.pattern.later)
     temporary = driver.memory(analysis) - analysis.memory() - sum(array.nbytes for array in csp)
     assert 0 <= temporary <= 100 * edges + 32 * len(csp.succ)
-    assert all(cells.ctypes.data % VECTOR_BYTES == 0 for cells in factor.front[1:5])
+    assert all(cells.ctypes.data % VECTOR_BYTES == 0 for cells in factor.front[1:7])
 
 
 def test_an_early_refusal_counts_just_the_edges_and_their_rows():

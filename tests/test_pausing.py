@@ -1,6 +1,7 @@
 """Long work pauses: for the time limit, for progress and for Ctrl-C."""
 
 import ast
+import threading
 from functools import partial
 from importlib import import_module
 from itertools import islice
@@ -15,6 +16,7 @@ from benchmarks.instances import random_linear, random_tables
 from crc_fast.elimination import factor as sweeps
 from crc_fast.elimination.factor import Factor
 from crc_fast.runtime import Watch
+from crc_fast.runtime.watch import awaited
 from fuzz.test_questions import routed
 from tests.helpers import ROOT, compiled_only, creeping_by_rounding, problem_with, python
 from tests.test_elimination import analysed, on_graph
@@ -47,8 +49,9 @@ def test_each_kernel_returns_to_python_when_its_quota_is_spent(module, kernel, m
     )
     monkeypatch.setattr("crc_fast.elimination.analysis.SHRINK_ABOVE", 99)
     calls = []
-    for quota in (sweeps.QUOTA, 1):
-        monkeypatch.setattr(home, "QUOTA", quota)
+    (name,) = (name for name in vars(home) if name.endswith("QUOTA"))
+    for quota in (getattr(home, name), 1):
+        monkeypatch.setattr(home, name, quota)
         events.clear()
         assert crc.solve(problem, method, progress=lambda _: events.append("pause")).satisfiable
         calls.append(events.count("call"))
@@ -61,7 +64,7 @@ def test_the_backward_sweep_pauses_inside_a_variable_too(monkeypatch):
     factor = Factor(analysed(on_graph(nx.complete_graph(6), 3)), Watch(progress=pauses.append))
     assert factor.eliminate()
     pauses.clear()
-    monkeypatch.setattr(sweeps, "QUOTA", 1)
+    monkeypatch.setattr(sweeps, "VECTOR_QUOTA", 1)
     factor.keep_only_feasible()
     assert len(pauses) == 6 + 15
 
@@ -71,7 +74,7 @@ def test_running_out_of_time_is_an_error_and_progress_rises_to_one(method, monke
     problem = crc_ref.random_problem(8, 8, 20, 0.6, planted=True)
     with pytest.raises(crc_fast.TimeLimitError, match="time limit of 0 s"):
         crc_fast.solve(problem, method, time_limit=0)
-    monkeypatch.setattr("crc_fast.elimination.factor.QUOTA", 1)
+    monkeypatch.setattr("crc_fast.elimination.factor.VECTOR_QUOTA", 1)
     shares = []
     assert crc_fast.solve(problem, method, progress=shares.append).satisfiable
     assert shares == sorted(shares)
@@ -176,3 +179,15 @@ def test_no_kernel_returns_a_named_tuple():
         if isinstance(name, ast.Name)
     }
     assert returned == {"bool", "int", "tuple"}
+
+
+def test_work_that_cannot_pause_runs_on_beside_a_question_that_gives_up():
+    released, finished = threading.Event(), threading.Event()
+    watch = Watch(time_limit=0.05)
+    with pytest.raises(crc.TimeLimitError):
+        awaited(lambda: released.wait(60) and finished.set())
+    assert not finished.is_set()
+    released.set()
+    assert finished.wait(60)
+    # The limit that ran out holds for nothing after it.
+    assert watch.is_limited and awaited(threading.current_thread) is threading.current_thread()

@@ -14,6 +14,7 @@ from tests.helpers import network_of
 def test_memory_is_asked_for_where_it_is_then_used(monkeypatch):
     network, asked = network_of(chain(40, "random").problem()), []
     monkeypatch.setattr(graph, "prefetch", lambda array, index: asked.append((array.dtype, index)))
+    monkeypatch.setattr(graph, "LARGE", 0)
     monkeypatch.setattr(graph, "_fill", inspect.unwrap(graph._fill))
     arcs = graph.build_graph(network, Watch()).arcs
     slots = {index for dtype, index in asked if dtype == graph.ARC}

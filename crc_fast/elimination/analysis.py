@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from crc_fast.elimination.front import front_shape
+from crc_fast.elimination.front import SPREAD, front_shape
 from crc_fast.elimination.graph import Graph, constraint_graph
 from crc_fast.elimination.pattern import Order, Pattern, choose_order, with_fill
 from crc_fast.elimination.tables import cell_type
@@ -25,10 +25,11 @@ _SHRINKING_PASSES = 32
 
 @dataclass(frozen=True)
 class Budget:
-    """Bytes of memory (None for the default share), and vector steps."""
+    """Bytes of memory (None for the default share), vector steps, and rows in one table."""
 
     memory: float | None = None
     work: float = math.inf
+    rows: int = MAX_WINDOW
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ class Analysis:
         cells = 2 * float(size @ degrees)
         fronts = 2 * sum(self.front)
         indices = 4.0 * self.pattern.start[-1] + 72 * len(size) + size.sum()
-        indices += 32 * self.widest + 28 * self.degree
+        indices += 32 * self.widest + (28 + 4 * SPREAD) * self.degree
         if backward:
             cells += 2 * cells + 4 * float(size[self.pattern.later].sum())
             indices += 8.0 * self.pattern.start[-1] + 24 * len(size) + 4 * size.sum()
@@ -119,10 +120,10 @@ def analyse(
     """Plan elimination within the box `bound`, or raise LimitError as soon as it cannot fit."""
     skipped, size = measured(network, bound)
     narrowest, widest = int(size.min(initial=MAX_WINDOW)), int(size.max(initial=1))
-    if widest > MAX_WINDOW:
+    if widest > budget.rows:
         require(2.0 * widest * cell_type(widest).itemsize, budget.memory, "at least ")
         raise LimitError(
-            f"a variable has {widest:,} values, and tables can have at most {MAX_WINDOW:,} rows. "
+            f"a variable has {widest:,} values, and tables can have at most {budget.rows:,} rows. "
             'Solve with method="propagation", which needs no tables, or narrow the domains'
         )
 

@@ -13,7 +13,7 @@ from crc_fast.elimination.front import SPREAD, Front
 from crc_fast.elimination.loading import loaded_tables
 from crc_fast.elimination.readout import assign, assign_next, to_coordinates
 from crc_fast.elimination.tables import width_of
-from crc_fast.runtime import QUOTA, VECTOR_BYTES, Cells, Int64s, Watch
+from crc_fast.runtime import VECTOR_BYTES, VECTOR_QUOTA, Cells, Int64s, Watch
 
 _VALUES_PER_BATCH = 4096
 
@@ -48,7 +48,7 @@ class Factor:
         while self._cursor.x < stop and self._cursor.living:
             self.watch.check(done[self._cursor.x] / done[stop])
             self._cursor = Cursor(
-                *sweep_forward(self.tables, self.front, self._cursor, stop, QUOTA)
+                *sweep_forward(self.tables, self.front, self._cursor, stop, VECTOR_QUOTA)
             )
         return self._cursor.living > 0
 
@@ -57,7 +57,7 @@ class Factor:
         x, k = len(self.tables.size) - 1, 0
         while x >= 0:
             self.watch.check()
-            x, k = sweep_backward(self.tables, self.front, finished, x, k, QUOTA)
+            x, k = sweep_backward(self.tables, self.front, finished, x, k, VECTOR_QUOTA)
 
     def solution(self, highest: bool = False) -> Int64s:
         rows = np.empty(len(self.tables.size), dtype=np.int64)

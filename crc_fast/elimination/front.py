@@ -56,10 +56,13 @@ class Front(NamedTuple):
 def front_shape(
     size: Int64s, degree: Int64s, tallest: Int64s, itemsize: int
 ) -> tuple[int, int, int]:
-    """The cells in each of prefix, first and spread_prefix. `tallest` is of each x's neighbours."""
+    """The cells in each of prefix, first and spread_prefix. `tallest` is of each x's neighbours.
+
+    The first has two rows to spare, as the slate for loading needs.
+    """
     lanes, later = VECTOR_BYTES // itemsize, np.arange(len(size))[::-1]
     widths = 2 * np.stack([degree, degree, later])
-    heights = np.stack([size + 1, tallest, size * is_scattered(degree, later)])
+    heights = np.stack([size + 2, tallest, size * is_scattered(degree, later)])
     by_row, by_value, spread_out = (heights * (-(-widths // lanes) | 1)).max(1, initial=0).tolist()
     return lanes * by_row, lanes * by_value, lanes * (spread_out + 1)
 

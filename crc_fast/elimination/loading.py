@@ -27,8 +27,8 @@ from crc_fast.network import (
     staircase,
 )
 from crc_fast.runtime import (
-    QUOTA,
     VECTOR_BYTES,
+    VECTOR_QUOTA,
     Cells,
     Flags,
     Int32s,
@@ -56,13 +56,15 @@ class Owned(NamedTuple):
 
 class Column(NamedTuple):
     """Where a link lands. From each rank of its near end on, slate[at + rank * stride] is the least
-    rank allowed to its far end, which has `size`. There are `rows` ranks, and one to spare."""
+    rank allowed to its far end, which has `size`. There are `rows` ranks, then one for marks that
+    are past them all, and then one that says whether the column is still `blank`."""
 
     slate: Cells
     at: int
     stride: int
     rows: int
     size: int
+    blank: bool
 
 
 def loaded_tables(analysis: Analysis, watch: Watch) -> Tables:
@@ -80,7 +82,7 @@ def loaded_tables(analysis: Analysis, watch: Watch) -> Tables:
     slate, x = np.zeros(2 * analysis.front[0], dtype=analysis.cell), 0
     while x < len(size):
         watch.check()
-        x = _load(network, owned, analysis.skipped, tables, slate, x, 4 * QUOTA)
+        x = _load(network, owned, analysis.skipped, tables, slate, x, VECTOR_QUOTA)
     return tables
 
 
@@ -127,9 +129,11 @@ def _load(
                 _strike_out(network, link, skipped, alive_of(tables, x))
                 continue
             at = (
-                (near & 1) * (rows + 1) * stride + 2 * find(neighbours_of(tables, x), j) + (far & 1)
+                (near & 1) * (rows + 2) * stride + 2 * find(neighbours_of(tables, x), j) + (far & 1)
             )
-            column = Column(slate, at, stride, rows, wide(tables.size[j]))
+            used = unsigned(at + (rows + 1) * stride)
+            column = Column(slate, at, stride, rows, wide(tables.size[j]), slate[used] == 0)
+            slate[used] = 1
             if link["kind"] != STAIRS:
                 for rank in range(rows):
                     _require(column, rank, _forced_rank(network, link, backward, skipped, rank))
@@ -145,14 +149,16 @@ def _load(
 @helper
 def _require(column: Column, rank: int, least: int) -> None:
     cell = unsigned(column.at + rank * column.stride)
-    column.slate[cell] = max(wide(column.slate[cell]), min(least, column.size))
+    # One link's marks only ever rise, so on a blank column nothing has to be read back.
+    before = 0 if column.blank else wide(column.slate[cell])
+    column.slate[cell] = max(before, min(least, column.size))
 
 
 @helper
 def _fill_in(tables: Tables, slate: Cells, x: int) -> None:
     """The slate's first half goes by the ranks of x, and its second by those of -x."""
     rows, width, stride = wide(tables.size[x]), width_of(tables, x), stride_of(tables, x)
-    lanes, half = lanes_of(slate), (rows + 1) * stride
+    lanes, half = lanes_of(slate), (rows + 2) * stride
     for at in range(stride, rows * stride if width else 0, lanes):
         tighten(slate, at, slate, at, slate, at - stride, lanes)
         tighten(slate, half + at, slate, half + at, slate, half + at - stride, lanes)

@@ -34,7 +34,9 @@ def outline(constraint: Constraint, formula: Formula, watch: Watch) -> Outline:
     """Raises NotCRCError unless the outline describes the formula exactly and is convex."""
     domains = _oriented(constraint, formula)
     try:
-        return traced(constraint, domains, Plane(domains, watch).spans(formula))
+        spans = Plane(domains, watch).spans(formula)
+        watch.check()
+        return traced(constraint, domains, spans)
     except LimitError:
         pass
     # A part of a CRC relation is CRC, so a fault found in a sample is a real one.

@@ -48,6 +48,7 @@ class Plane:
             case Opaque(Table() as table, wanted, (self.x, _)) if table.allowed == wanted:
                 return _joined(table.down, table.across)
         starts, stops = self._cells(formula)
+        self.watch.check()
         rows = starts // (self.width + 1)
         return Spans(rows, starts - rows * (self.width + 1), stops - rows * (self.width + 1))
 
@@ -66,7 +67,9 @@ class Plane:
                 join = intersection if isinstance(formula, AllOf) else union
                 cells = self._cells(parts[0])
                 for part in parts[1:]:
-                    cells = join([cells, self._cells(part)])
+                    more = self._cells(part)
+                    self.watch.check()
+                    cells = join([cells, more])
                     self._require_room(len(cells.starts))
                 return cells
             case Inequality(terms, limit) | Stepped(terms, limit):

@@ -6,7 +6,7 @@ import numpy as np
 
 from crc_fast.lowering.kernels import LINKS_PER_TABLE, Filled, Tables, link_tables
 from crc_fast.network import LINK, Network
-from crc_fast.runtime import QUOTA, Watch
+from crc_fast.runtime import VECTOR_QUOTA, Watch
 
 
 def with_tables(
@@ -33,7 +33,7 @@ def with_tables(
     roomy.holes[: filled.holes] = network.holes
     faulty = []
     for tables in batches:
-        at_once = 1 + 8 * QUOTA // tables.lo.shape[1]
+        at_once = 1 + VECTOR_QUOTA // tables.lo.shape[1]
         for start in range(0, len(tables.xs), at_once):
             watch.check()
             part = Tables._make(column[start : start + at_once] for column in tables)

@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 import numpy as np
 
-from crc_fast.lowering.runs import Runs, covered, intersection, one_run, runs_where, union
+from crc_fast.lowering.runs import (
+    Runs,
+    complement,
+    covered,
+    intersection,
+    one_run,
+    runs_where,
+    union,
+)
 from crc_fast.runtime import Watch
 from crc_ref.model import Domain, LimitError
 from crc_ref.model.grids import grid, period, totals
-from crc_ref.model.normal import AllOf, AnyOf, Formula, Inequality, Opaque, Stepped, Within
+from crc_ref.model.normal import AllOf, AnyOf, Formula, Inequality, Opaque, Stepped, Within, leaves
 
 # The most values, or pairs of them, that are tried one by one; and the most runs made otherwise.
 MAX_ASKED = 25_000_000
@@ -17,11 +27,8 @@ MAX_RUNS = 10_000_000
 
 def allowed_runs(formula: Formula, x: int, domain: Domain, watch: Watch) -> Runs:
     match formula:
-        case AnyOf(parts):
-            return union([allowed_runs(part, x, domain, watch) for part in parts])
-        case AllOf(parts):
-            sets = [allowed_runs(part, x, domain, watch) for part in parts]
-            return intersection(sets or [one_run(0, domain.size)])
+        case AllOf(parts) | AnyOf(parts):
+            return _joined(isinstance(formula, AllOf), parts, x, domain, watch)
         case Within(_, runs):
             first, last = np.array(runs, dtype=np.int64).reshape(-1, 2).T
             return Runs(first, last + 1)
@@ -32,6 +39,27 @@ def allowed_runs(formula: Formula, x: int, domain: Domain, watch: Watch) -> Runs
         case Stepped() if length := _cycle_length(formula, x, domain):
             return _repeated(_asked(formula, x, domain, length, watch), length, domain.size)
     return _asked(formula, x, domain, domain.size, watch)
+
+
+def _joined(all_of: bool, parts: tuple[Formula, ...], x: int, domain: Domain, watch: Watch) -> Runs:
+    """Remainders cost by the length of the domain, so they are worked out only from the first to
+    the last value that the other parts leave undecided."""
+    join = intersection if all_of else union
+    sets, costly = [one_run(0, domain.size * all_of)], []
+    for part in parts:
+        kinds = set(map(type, leaves(part)))
+        if Stepped in kinds and kinds <= {Stepped, Inequality} and not domain.labels:
+            costly.append(part)
+        else:
+            sets.append(allowed_runs(part, x, domain, watch))
+    so_far = join(sets)
+    undecided = so_far if all_of else complement(so_far, domain.size)
+    if not costly or not len(undecided.starts):
+        return so_far
+    first = int(undecided.starts[0])
+    window = cast("Domain", domain.between(first, int(undecided.stops[-1]) - 1))
+    found = (allowed_runs(part, x, window, watch) for part in costly)
+    return join([so_far, *(Runs(starts + first, stops + first) for starts, stops in found)])
 
 
 def at_once(formula: Formula) -> int:

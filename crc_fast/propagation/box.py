@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crc_fast.network import NOTHING, Network, ends_of, implied, may_raise, snapped
-from crc_fast.propagation.graph import NOT_UNIT, Graph
+from crc_fast.propagation.graph import LARGE, NOT_UNIT, Graph
 from crc_fast.runtime import (
     Int64s,
     Record,
@@ -34,7 +34,7 @@ DEMANDED = -1
 
 RESTLESS = 8
 # How many scans ahead memory is asked for, on graphs too large for the cache.
-_AHEAD, LARGE = 8, 1 << 14
+_AHEAD = 8
 # With this many arcs to tables it pays to test them all before following any.
 _SIFTED = 8
 
@@ -82,18 +82,16 @@ def new_box(bound: Int64s, tracing: bool = False) -> Box:
     )
 
 
-EVERY_NODE, RESUME = -1, -2
+RESUME = -1
 
 
 @kernel
 def advance(network: Network, graph: Graph, box: Box, node: int, level: int, quota: int) -> int:
-    """Demand that `node` reach `level`, or look at EVERY_NODE, or RESUME; then propagate.
+    """Demand that `node` reach `level`, or RESUME; then propagate.
 
     Failure restores the bounds.
     """
-    if node == EVERY_NODE:
-        _seed(network, box)
-    if node < 0 or demand(network, box, node, level):
+    if node == RESUME or demand(network, box, node, level):
         outcome = propagate(network, graph, box, box.state[0]["work"] + quota)
     else:
         outcome = EMPTY
@@ -121,8 +119,8 @@ def requeue(box: Box, nodes: UInt32s) -> None:
         _enqueue(box, wide(node))
 
 
-@helper
-def _seed(network: Network, box: Box) -> None:
+@kernel
+def seed(network: Network, graph: Graph, box: Box) -> None:
     """Queue the nodes whose bounds force something."""
     links, bound = network.links, box.bound
     for index in range(len(links)):
@@ -132,15 +130,15 @@ def _seed(network: Network, box: Box) -> None:
             for end in (wide(coming["source"]), wide(coming["target"])):
                 prefetch(bound, end)
                 prefetch(box.marks, end)
-        _seed_from(network, box, link, 0)
-        _seed_from(network, box, link, 1)
+        _seed_from(network, graph, box, link, 0)
+        _seed_from(network, graph, box, link, 1)
 
 
 @helper
-def _seed_from(network: Network, box: Box, link: Record, backward: int) -> None:
+def _seed_from(network: Network, graph: Graph, box: Box, link: Record, backward: int) -> None:
     near, far = ends_of(link, backward)
     level, held = box.bound[unsigned(near)], box.bound[unsigned(far)]
-    if implied(network, link, backward, level, held) > held:
+    if near & 1 != graph.skipped and implied(network, link, backward, level, held) > held:
         _touch(box, near)
         _enqueue(box, near)
 

@@ -24,6 +24,8 @@ from crc_fast.runtime import (
 ARC = np.dtype([("target", np.uint32), ("way", np.uint32), ("weight", np.int64)])
 NOT_UNIT = NOTHING - 1
 NEITHER = 2
+# Memory is asked for ahead of its use where there are more nodes than this.
+LARGE = 1 << 14
 _AHEAD = 16
 
 
@@ -32,6 +34,7 @@ class Graph(NamedTuple):
 
     start: UInt32s
     arcs: Records  # ARC
+    skipped: int  # no arcs leave lower bounds if this is 0, or upper ones if it is 1
 
 
 class Survey(NamedTuple):
@@ -51,17 +54,14 @@ def survey(network: Network) -> Survey:
 
 
 def build_graph(network: Network, watch: Watch, skipped: int = NEITHER) -> Graph:
-    """A counting sort, less the arcs that leave lower bounds (`skipped` is 0) or upper ones (1).
-
-    Counts go two places up, so that filling slides them into place.
-    """
+    """A counting sort. Counts go two places up, so that filling slides them into place."""
     links, start = network.links, np.zeros(2 * len(network.axis_of) + 2, dtype=np.uint32)
     for piece in watch.pieces(len(links), QUOTA):
         _count(links[piece], start, skipped)
     np.cumsum(start, out=start)
-    graph = Graph(start, np.empty(start[-1], dtype=ARC))
+    graph = Graph(start, np.empty(start[-1], dtype=ARC), skipped)
     for piece in watch.pieces(len(links), QUOTA):
-        _fill(links[piece], piece.start, graph, skipped)
+        _fill(links[piece], piece.start, graph)
     return graph._replace(start=start[:-1])
 
 
@@ -80,30 +80,29 @@ def _survey(links: Records) -> tuple[bool, bool, bool]:
 def _count(links: Records, start: UInt32s, skipped: int) -> None:
     for index in range(len(links)):
         link = links[index]
-        _fetch_starts(links, start, index)
+        if len(start) > LARGE:
+            _fetch_starts(links, start, index)
         for node in (wide(link["source"]), wide(link["target"]) ^ 1):
             if node & 1 != skipped:
                 start[unsigned(node + 2)] += 1
 
 
 @kernel
-def _fill(links: Records, first: int, graph: Graph, skipped: int) -> None:
+def _fill(links: Records, first: int, graph: Graph) -> None:
     start = graph.start
     for index in range(len(links)):
         link, coming = links[index], links[min(index + _AHEAD, len(links) - 1)]
-        _fetch_starts(links, start, index)
-        prefetch(graph.arcs, wide(start[coming["source"] + 1]))
-        prefetch(graph.arcs, wide(start[(coming["target"] ^ 1) + 1]))
+        if len(start) > LARGE:
+            _fetch_starts(links, start, index)
+            prefetch(graph.arcs, wide(start[coming["source"] + 1]))
+            prefetch(graph.arcs, wide(start[(coming["target"] ^ 1) + 1]))
         source, target = wide(link["source"]), wide(link["target"])
         weight = link[GAP] if link["kind"] == UNIT else NOT_UNIT
         for backward in range(2):
-            if source & 1 != skipped:
+            if source & 1 != graph.skipped:
                 arc = graph.arcs[start[source + 1]]
-                arc["target"], arc["way"], arc["weight"] = (
-                    target,
-                    2 * (first + index) + backward,
-                    weight,
-                )
+                arc["target"], arc["weight"] = target, weight
+                arc["way"] = 2 * (first + index) + backward
                 start[source + 1] += 1
             source, target = target ^ 1, source ^ 1
 

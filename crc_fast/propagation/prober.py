@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from crc_fast.network import BEYOND, Network
-from crc_fast.propagation.box import CLOSED, EVERY_NODE, PAUSED, RESUME, advance, new_box
+from crc_fast.propagation.box import CLOSED, PAUSED, RESUME, advance, new_box, seed
 from crc_fast.propagation.creep import Rehearsal, can_creep
 from crc_fast.propagation.cycles import Argument
 from crc_fast.propagation.graph import Graph
@@ -45,7 +45,9 @@ class Prober:
         A closed box respects all that its cycles imply, so no later demand has to leap.
         """
         stretch = patience * self._pass
-        self._run(EVERY_NODE, 0, min(stretch, most_work))
+        for piece in self.watch.pieces(len(self.network.links), QUOTA):
+            seed(self.network._replace(links=self.network.links[piece]), self.graph, self.box)
+        self._run(RESUME, 0, min(stretch, most_work))
         if self.outcome == PAUSED and not can_creep(self.network):
             self._run(RESUME, 0, most_work)
         while self.outcome == PAUSED and self.work < most_work:

@@ -16,8 +16,8 @@ import math
 import numpy as np
 
 from crc_fast.network import BEYOND, Network, implied, snapped
-from crc_fast.propagation.box import CLOSED, EMPTY, LARGE, PAUSED, Box, demand, propagate, release
-from crc_fast.propagation.graph import Graph
+from crc_fast.propagation.box import CLOSED, EMPTY, PAUSED, Box, demand, propagate, release
+from crc_fast.propagation.graph import LARGE, Graph
 from crc_fast.runtime import Int64s, Record, Records, fields, helper, kernel, prefetch, wide
 
 # The pass has checked `done` links and is at `link`, which it has `split` so many times.
@@ -76,8 +76,8 @@ def repair(
 ) -> int:
     """CLOSED once the clamped point is a solution; EMPTY if both halves of a split fail."""
     state, progress = box.state[0], passes[0]
-    work_limit = state["work"] + quota
-    while progress["racing"] or _next_split(network, box, point, progress):
+    work_limit, stop = state["work"] + quota, min(progress["done"] + quota, len(network.links))
+    while progress["racing"] or _next_split(network, box, point, progress, stop):
         outcome = propagate(network, graph, box, min(work_limit, progress["deadline"]))
         if outcome == PAUSED and work_limit < progress["deadline"]:
             return PAUSED
@@ -93,7 +93,7 @@ def repair(
                 state["work"] + progress["budget"] if outcome == PAUSED else BEYOND
             )
             demand(network, box, progress["node"], progress["level"])
-    return CLOSED
+    return CLOSED if stop == len(network.links) else PAUSED
 
 
 @helper
@@ -103,10 +103,10 @@ def clamped(box: Box, point: Int64s, node: int) -> int:
 
 
 @helper
-def _next_split(network: Network, box: Box, point: Int64s, progress: Record) -> bool:
-    """Start a race at the next broken link. False if none is left."""
+def _next_split(network: Network, box: Box, point: Int64s, progress: Record, stop: int) -> bool:
+    """Start a race at the next broken link. False if none is found before `stop` are done."""
     count = len(network.links)
-    while progress["done"] < count:
+    while progress["done"] < stop:
         link = network.links[progress["link"]]
         if len(box.bound) > LARGE:
             _fetch_coming(network, box, point, progress)

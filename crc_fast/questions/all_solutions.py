@@ -12,8 +12,9 @@ from crc_fast.runtime import Watch, require
 from crc_ref.model import LimitError, Problem
 from crc_ref.model.values import Solution
 
-# Tables give each further solution sooner, but must not delay the first by much.
-_ENUMERATION_BUDGET = Budget(work=2e7)
+# Tables give each further solution sooner, but must not delay the first by much. Rows are
+# searched one by one, so they must be few.
+_ENUMERATION_BUDGET = Budget(work=2e7, rows=1000)
 
 
 def solutions(problem: Problem, *, time_limit: float | None = None) -> Iterator[Solution]:

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from crc_fast.elimination import Budget, Factor, analyse, measured
+from crc_fast.elimination import MAX_WINDOW, Budget, Factor, analyse, measured
 from crc_fast.lowering import Axes, lower
 from crc_fast.network import BOUND, UNIT, Network
 from crc_fast.propagation import Explorer, Graph
@@ -20,6 +20,8 @@ from crc_ref.model.values import Value
 MAX_LISTED = 10**7
 # One probe takes about as long as this many of elimination's vector steps.
 STEPS_PER_PROBE = 1000
+# Taller tables leave the cache, and lose to probing wherever that is possible.
+_TALL = 10**5
 
 
 def feasible_values(
@@ -42,7 +44,8 @@ def feasible_values(
 
 
 def feasible_values_in(explorer: Explorer, axes: Axes) -> dict[Hashable, Sequence[Value]]:
-    watch, gappy = explorer.watch, may_have_gaps(explorer.network, explorer.graph)
+    watch = explorer.watch
+    gappy = may_have_gaps(explorer.network, explorer.graph, watch)
     explorer.tighten_all(among=~gappy)
     skipped, size = measured(explorer.network, explorer.bound)
     feasible: dict[int, Sequence[Value]] = {}
@@ -56,17 +59,26 @@ def feasible_values_in(explorer: Explorer, axes: Axes) -> dict[Hashable, Sequenc
     return axes.by_name(map(feasible.__getitem__, range(axes.count)), watch)
 
 
-def may_have_gaps(network: Network, graph: Graph) -> Flags:
+def budget_against(probes: float) -> Budget:
+    """What tables may take, for them to be better than so many probes."""
+    rows = _TALL if probes <= MAX_LISTED else MAX_WINDOW
+    return Budget(work=STEPS_PER_PROBE * probes, rows=rows)
+
+
+def may_have_gaps(network: Network, graph: Graph, watch: Watch) -> Flags:
     """[variable] False where every declared value between its exact bounds is feasible.
 
     That is so for a variable with only bounds, and throughout a connected part that has
     only bounds and unit coefficients on domains without gaps.
     """
-    links = network.links[network.links["kind"] != BOUND]
-    gapped = network.axes["step"][network.axis_of] != 1
-    ends = np.stack([links["source"] >> 1, links["target"] >> 1])
+    links, gapped = network.links, network.axes["step"][network.axis_of] != 1
     gappy = np.zeros(len(gapped), dtype=np.bool_)
-    gappy[ends[:, (links["kind"] != UNIT) | gapped[ends].any(axis=0)]] = True
+    for piece in watch.pieces(len(links)):
+        kinds, ends = (
+            links["kind"][piece],
+            np.stack([links[end][piece] >> 1 for end in ("source", "target")]),
+        )
+        gappy[ends[:, (kinds != BOUND) & ((kinds != UNIT) | gapped[ends].any(axis=0))]] = True
     if gappy.any() and not gappy.all():
         _spread(graph, gappy, np.empty(len(gappy), dtype=np.uint32))
     return gappy
@@ -93,7 +105,7 @@ def _one_by_one(explorer: Explorer, axes: Axes, gappy: Flags) -> dict[int, list[
     variables, watch = np.flatnonzero(gappy), explorer.watch
     count = float(measured(explorer.network, explorer.bound)[1][gappy].sum(dtype=np.float64))
     try:
-        factor = _factored(explorer, gappy, Budget(work=STEPS_PER_PROBE * count))
+        factor = _factored(explorer, gappy, budget_against(count))
     except LimitError:
         explorer.tighten_all(among=gappy)
         count = float(measured(explorer.network, explorer.bound)[1][gappy].sum(dtype=np.float64))

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_fast.elimination import Budget, Factor, analyse, measured
+from crc_fast.elimination import Factor, analyse, measured
 from crc_fast.lowering import Axes, lower, onward_limits
 from crc_fast.propagation import Explorer
-from crc_fast.questions.possible_values import MAX_LISTED, STEPS_PER_PROBE, may_have_gaps
+from crc_fast.questions.possible_values import MAX_LISTED, budget_against, may_have_gaps
 from crc_fast.questions.satisfied import solved
 from crc_fast.runtime import Int64s, Watch, require
 from crc_ref.model import Condition, LimitError, Problem, Variable
@@ -55,7 +55,7 @@ def project(problem: Problem, variables: Variables, *, time_limit: float | None 
         projection.add(Truth(False))
         return projection
     explorer = Explorer(verdict, watch)
-    if len(kept) == 1 and not may_have_gaps(verdict.network, verdict.graph)[kept[0]]:
+    if len(kept) == 1 and not may_have_gaps(verdict.network, verdict.graph, watch)[kept[0]]:
         explorer.tighten_all(among=np.arange(lowered.axes.count) == kept[0])
         skipped, size = measured(explorer.network, explorer.bound)
         first = int(skipped[2 * kept[0]])
@@ -73,7 +73,7 @@ def project(problem: Problem, variables: Variables, *, time_limit: float | None 
 def _rows(explorer: Explorer, axes: Axes, kept: list[int]) -> Iterator[_Rows]:
     probes = float(measured(explorer.network, explorer.bound)[1][kept].sum(dtype=np.float64))
     try:
-        budget = Budget(work=STEPS_PER_PROBE * (1 + probes) * (1 + len(kept)))
+        budget = budget_against(1 + probes * len(kept))
         analysis = analyse(explorer.network, explorer.bound, explorer.watch, budget, last=kept)
         require(analysis.memory(), None)
     except LimitError:

@@ -17,11 +17,12 @@ from crc_fast.runtime.arrays import (
 from crc_fast.runtime.jit import helper, kernel, prefetch, unsigned, view, wide
 from crc_fast.runtime.lanes import lanes_of, lesser, tighten
 from crc_fast.runtime.memory import allowance, in_units, require
-from crc_fast.runtime.watch import QUOTA, Progress, Watch, limited_to, reporting_to
+from crc_fast.runtime.watch import QUOTA, VECTOR_QUOTA, Progress, Watch, limited_to, reporting_to
 
 __all__ = [
     "QUOTA",
     "VECTOR_BYTES",
+    "VECTOR_QUOTA",
     "Cells",
     "Flags",
     "Int32s",

@@ -11,12 +11,14 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterable
-from functools import wraps
+from functools import partial, wraps
 from importlib import import_module
 from typing import ParamSpec, SupportsInt, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
+
+from crc_fast.runtime.watch import awaited
 
 INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 CHECKED = os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
@@ -56,7 +58,7 @@ def kernel(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retur
         size = 0 if ALWAYS_COMPILE else _entries(arguments)
         worth_compiling = ALWAYS_COMPILE or size > SMALL or _spent[function] > WORTH_LOADING
         if worth_compiling or _COMPILER in sys.modules or sum([*_spent.values()]) > WORTH_LOADING:
-            found = import_module(_COMPILER).compiled(function, arguments, worth_compiling)
+            found = awaited(partial(_compiled, function, arguments, worth_compiling))
             if found is not None:
                 _latest[function] = found
                 return cast("Returned", found(*arguments))
@@ -70,6 +72,13 @@ def kernel(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retur
 
     _spent[function] = 0.0
     return function if INTERPRETED else cast("Callable[Arguments, Returned]", call)
+
+
+def _compiled(function: object, arguments: object, must: bool) -> Callable[..., object] | None:
+    found: Callable[..., object] | None = import_module(_COMPILER).compiled(
+        function, arguments, must
+    )
+    return found
 
 
 def _entries(arguments: Iterable[object]) -> int:

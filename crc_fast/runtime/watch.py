@@ -5,18 +5,22 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from itertools import islice
 from typing import NamedTuple, TypeAlias, TypeVar
+from weakref import ref
 
 from crc_ref.model import TimeLimitError
 
 Progress: TypeAlias = Callable[[float], object]
 Item = TypeVar("Item")
 
-# About how many steps a kernel takes before it returns, so that Ctrl-C gets its turn.
-QUOTA = 1 << 20
+# About how many steps a kernel takes before it returns, so that Ctrl-C gets its turn. Where a step
+# cannot miss the cache, it takes VECTOR_QUOTA.
+QUOTA = 1 << 18
+VECTOR_QUOTA = 8 * QUOTA
 _PIECE = 1 << 17
 
 
@@ -30,6 +34,8 @@ class Surroundings(NamedTuple):
 
 _NONE = Surroundings()
 _SURROUNDINGS = ContextVar("surroundings", default=_NONE)
+# The watch of the question that is under way, if any.
+_LATEST: ContextVar[Callable[[], Watch | None]] = ContextVar("latest", default=lambda: None)
 
 
 def limited_to(time_limit: float | None) -> AbstractContextManager[None]:
@@ -49,6 +55,20 @@ def announce_compiling() -> None:
         listener()
 
 
+def awaited(work: Callable[[], Item]) -> Item:
+    """For what cannot pause, as compiling cannot. Under a time limit it runs beside the question,
+    and is not lost if that gives up first."""
+    watch = _LATEST.get()()
+    if watch is None or not watch.is_limited:
+        return work()
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(copy_context().run, work)
+    pool.shutdown(wait=False)
+    while not wait([future], timeout=0.02).done:
+        watch.check()
+    return future.result()
+
+
 @contextmanager
 def _surrounded(surroundings: Surroundings) -> Iterator[None]:
     token = _SURROUNDINGS.set(surroundings)
@@ -66,10 +86,11 @@ class Watch:
             raise TypeError(f"progress must be a function of the share done, not {progress!r}")
         self._time_limit = math.inf if time_limit is None else time_limit
         self._outer, listener, _ = _SURROUNDINGS.get()
-        self._is_limited = time_limit is not None or self._outer is not None
+        self.is_limited = time_limit is not None or self._outer is not None
         self._progress = listener if progress is None else progress
         self._started = time.perf_counter()
         self._done = 0.0
+        _LATEST.set(ref(self))
 
     @property
     def elapsed(self) -> float:
@@ -78,15 +99,17 @@ class Watch:
     def check(self, done: float = 0.0) -> None:
         """Call before each stretch of work, with the share of the whole that is `done`."""
         if self.elapsed >= self._time_limit:
+            _LATEST.set(lambda: None)
             raise TimeLimitError(f"no answer within the time limit of {self._time_limit} s")
         if self._outer is not None:
             self._outer.check()
+        _LATEST.set(ref(self))
         self.report(done)
 
     def over(self, items: Iterable[Item]) -> Iterator[Item]:
         """The items, with a look at the clock before each."""
         for item in items:
-            if self._is_limited:
+            if self.is_limited:
                 self.check()
             yield item
 
