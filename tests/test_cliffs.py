@@ -164,3 +164,13 @@ def test_evenly_spaced_values_cost_nothing_beyond_their_ends(condition, least, c
     p.add(condition(x))
     values = crc.feasible_values(p)["x"]
     assert (values[0], len(values)) == (least, count)
+
+
+@compiled_only
+def test_a_projection_with_very_many_values_is_kept_in_arrays():
+    p, x, y = problem_with("xy", range(150_000))
+    p.add(2 * x == 3 * y)
+    projection = crc.project(p, [x, y])
+    assert max(len(str(constraint)) for constraint in projection.constraints) < 100
+    assert crc.feasible_values(projection) == crc.feasible_values(p)
+    assert crc.Solver(projection).solve(projection.variable("x") == 300).solution["y"] == 200

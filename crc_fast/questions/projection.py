@@ -20,7 +20,8 @@ from crc_ref.model.problem import store_of
 from crc_ref.model.relations import Intervals, Table
 from crc_ref.model.result import Variables
 
-# On a longer domain a relation is written as either-or bounds, which have no row per value.
+# On a longer domain, unless much of it is feasible, a relation is written
+# as either-or bounds, which have no row per value.
 _MAX_ROWS = 10**5
 # More values than this are kept as an array, and not spelled out.
 _MAX_SPELLED = 10**4
@@ -121,7 +122,8 @@ def _one_of(x: Variable, positions: Int64s) -> Condition:
 def _relation(
     x: Variable, y: Variable, positions: Int64s, lo: Int64s, hi: Int64s, watch: Watch
 ) -> Condition:
-    if x.domain.size <= _MAX_ROWS or not x.domain.is_integer:
+    is_dense = len(positions) > max(_MAX_SPELLED, x.domain.size // 16)
+    if x.domain.size <= _MAX_ROWS or is_dense or not x.domain.is_integer:
         first, last = np.ones(x.domain.size, dtype=np.int64), np.zeros(x.domain.size, np.int64)
         first[positions], last[positions] = lo, hi
         return Intervals(x, y, first, last)
