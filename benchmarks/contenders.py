@@ -36,7 +36,7 @@ def ours(method: str, instance: Instance) -> Solve:
 
 def _solving(problem: crc.Problem, method: str = "auto") -> Solve:
     def solve() -> ReadOut | None:
-        solution = crc.solve(problem, method, time_limit=PATIENCE).solution
+        solution = crc.solve(problem, method).solution
         return None if solution is None else lambda: np.array(list(solution.values()))
 
     return solve

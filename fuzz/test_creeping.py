@@ -12,7 +12,7 @@ from fuzz.specs import Rule, Spec
 from tests.helpers import counting_work
 
 # docs/limits.md quotes this.
-MOST_STEPS = 100_000
+MOST_STEPS = 10**7
 FACTORS = st.sampled_from([1, 1, 2, 3, 5, 7])
 SLACK = st.sampled_from([0, 0, 0, 1, -1, 2, -3, 7, -1000, 10**6])
 

@@ -154,6 +154,8 @@ def test_sorting_the_queue_settles_an_acyclic_graph_in_one_pass(every_arc):
     ("condition", "least", "count"),
     [
         (lambda x: x.isin([10, 12]), 10, 2),
+        (lambda x: x.isin([7, 10**11]), 7, 2),
+        (lambda x: (x + 1).isin([8, 10**11]), 7, 2),
         (lambda x: (x + 1).isin(range(11, 900, 7)), 10, 127),
         (lambda x: ~x.isin([0, 2, 4]) & (x <= 5), 1, 3),
         (lambda x: (x % 7 == 2) & (x <= 100), 2, 15),

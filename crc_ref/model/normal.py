@@ -78,6 +78,9 @@ class AnyOf:
 Leaf: TypeAlias = Inequality | Stepped | Within | Opaque
 Formula: TypeAlias = Leaf | AllOf | AnyOf
 TRUE, FALSE = AllOf(()), AnyOf(())
+# Evenly spaced members are a remainder only when they are more than these: for a variable, and
+# for any other expression.
+_MOST_LISTED, _MOST_COMPARED = 10**5, 100
 _OPPOSITE = {"<": ">=", "<=": ">", "==": "!=", "!=": "==", ">=": "<", ">": "<="}
 _MIRROR = {"<": ">", "<=": ">=", "==": "==", "!=": "!=", ">=": "<=", ">": "<"}
 
@@ -183,8 +186,9 @@ class _Normaliser:
         if isinstance(subject, Variable) and subject.domain.labels:
             inside = [at for at, value in enumerate(subject.domain) if membership.allows(value)]
             return self.within(subject, [(at, at) for at in inside], wanted)
-        if isinstance(subject, Variable) and (members.labels or members.step == 1):
-            runs = [(v, v) for v in members if type(v) is int] if members.labels else members.runs
+        is_listed = members.labels or (members.step > 1 and members.size <= _MOST_LISTED)
+        if isinstance(subject, Variable) and (is_listed or members.step == 1):
+            runs = [(v, v) for v in members if type(v) is int] if is_listed else members.runs
             below = subject.domain.count_below
             return self.within(subject, [(below(a), below(b + 1) - 1) for a, b in runs], wanted)
         return _among(piecewise(subject, self.scope), members, wanted)
@@ -192,7 +196,7 @@ class _Normaliser:
 
 def _among(shape: Piecewise, members: Domain, wanted: bool) -> Formula:
     at_least, at_most, equal = (_wanted(operator, wanted) for operator in (">=", "<=", "=="))
-    if members.labels:
+    if members.labels or (members.step > 1 and members.size <= _MOST_COMPARED):
         return _join(not wanted, [_against(shape, equal, value) for value in members])
     ranges = [
         _join(wanted, [_against(shape, at_least, first), _against(shape, at_most, last)])
