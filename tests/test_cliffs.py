@@ -118,8 +118,7 @@ def test_the_earliest_or_latest_schedule_costs_about_one_solve(sense, numbering,
     crc.solve(p)
     one_solve = work()[0]
     best = crc.solve(p, **{sense: p.variables}).solution
-    # The latest times flow against the order of the rows, and wait for the queue to be sorted.
-    assert work()[0] <= (4 if sense == "maximize" else 3) * one_solve
+    assert work()[0] <= (1.1 if monotone else 3) * one_solve
     assert best == {x: pair[sense == "maximize"] for x, pair in ends.items()}
 
 
@@ -166,6 +165,7 @@ def test_evenly_spaced_values_cost_nothing_beyond_their_ends(condition, least, c
     p.add(condition(x))
     values = crc.feasible_values(p)["x"]
     assert (values[0], len(values)) == (least, count)
+    assert len(all_solutions(crc, crc.project(p, x))) == count
 
 
 @compiled_only

@@ -57,7 +57,7 @@ class Builder:
             clauses, shape = self._analysed(constraint, normal_form(condition), domains)
         except LimitError as error:
             raise LimitError(f"{cited(constraint)} {error}") from None
-        for clause in clauses:
+        for clause in self.watch.over(clauses):
             self._clause(owner, list(domains), clause)
         if shape:
             self._outline(owner, shape)

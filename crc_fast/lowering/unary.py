@@ -58,7 +58,8 @@ def _joined(all_of: bool, parts: tuple[Formula, ...], x: int, domain: Domain, wa
         return so_far
     first = int(undecided.starts[0])
     window = cast("Domain", domain.between(first, int(undecided.stops[-1]) - 1))
-    found = (allowed_runs(part, x, window, watch) for part in costly)
+    found = [allowed_runs(part, x, window, watch) for part in costly]
+    watch.check()
     return join([so_far, *(Runs(starts + first, stops + first) for starts, stops in found)])
 
 

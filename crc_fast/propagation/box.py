@@ -49,7 +49,9 @@ CHANGE = np.dtype([("node", np.int64), ("old", np.int64)])
 # arc's source its bound, and `rival` the one that gave the node's negation its; -1 if none did.
 EVENT = fields("node level arc premise rival")
 # `culprit` is the node that closed a cycle. `began` is what `work` was at the last release.
-STATE = fields("head queued parked changes events work began culprit")
+# While `guided`, only what the clamped point breaks is followed. The box is then left open, but
+# if nothing fails, the point in it is a solution.
+STATE = fields("head queued parked changes events work began culprit guided")
 
 
 class Box(NamedTuple):
@@ -62,6 +64,7 @@ class Box(NamedTuple):
     changes: Records  # CHANGE: each node changed since the last release, once
     events: Records  # EVENT: every rise, for proofs; empty unless tracing
     latest: Int64s  # [node] its last event; empty unless tracing
+    point: Int64s  # [variable] a solution, which clamping carries into any closed box; or empty
     state: Records  # [1] STATE
 
 
@@ -78,6 +81,7 @@ def new_box(bound: Int64s, tracing: bool = False) -> Box:
         changes=np.empty(count, dtype=CHANGE),
         events=np.empty(16 * tracing, dtype=EVENT),
         latest=np.full(count * tracing, -1, dtype=np.int64),
+        point=bound[:0],
         state=np.zeros(1, dtype=STATE),
     )
 
@@ -120,13 +124,17 @@ def requeue(box: Box, nodes: UInt32s) -> None:
 
 
 @kernel
-def seed(network: Network, graph: Graph, box: Box) -> None:
-    """Queue the nodes whose bounds force something."""
-    links, bound = network.links, box.bound
-    for index in range(len(links)):
-        link = links[index]
+def seed(network: Network, graph: Graph, box: Box, links: Records) -> None:
+    """Queue the nodes whose bounds force something through one of `links`.
+
+    Lags tend to be listed from early to late, so upper bounds alone are taken from the end.
+    """
+    bound, step = box.bound, -1 if graph.skipped == 0 else 1
+    for visit in range(len(links)):
+        index = visit if step > 0 else len(links) - 1 - visit
+        link = links[unsigned(index)]
         if len(bound) > LARGE:
-            coming = links[min(index + 2 * _AHEAD, len(links) - 1)]
+            coming = links[min(max(index + 2 * _AHEAD * step, 0), len(links) - 1)]
             for end in (wide(coming["source"]), wide(coming["target"])):
                 prefetch(bound, end)
                 prefetch(box.marks, end)
@@ -154,6 +162,7 @@ def propagate(network: Network, graph: Graph, box: Box, work_limit: int) -> int:
     """Scan queued nodes until the box is CLOSED or EMPTY, a contradictory CYCLE is found, or the
     work has reached its limit or the next scan could overfill the events (PAUSED)."""
     state, bound = box.state[0], box.bound
+    guided = state["guided"]
     has_tables = len(network.stairs) > 0 and not network.gapped
     while state["queued"] or _unpark(box):
         source = wide(box.queue[state["head"]])
@@ -172,7 +181,7 @@ def propagate(network: Network, graph: Graph, box: Box, work_limit: int) -> int:
         for at in range(_sift(network, box, arcs, level) if sifted else len(arcs)):
             k = wide(box.shortlist[at]) if sifted else at
             arc = arcs[unsigned(k)]
-            held = bound[arc["target"]]
+            held = clamped(box, box.point, wide(arc["target"])) if guided else bound[arc["target"]]
             if arc["weight"] == NOT_UNIT:
                 way = wide(arc["way"])
                 forced = implied(network, network.links[way >> 1], way & 1, level, held)
@@ -186,6 +195,13 @@ def propagate(network: Network, graph: Graph, box: Box, work_limit: int) -> int:
                 if restless and target != source and _graft(graph, box, target, source, first + k):
                     return CYCLE
     return CLOSED
+
+
+@helper
+def clamped(box: Box, point: Int64s, node: int) -> int:
+    coordinate = point[unsigned(node >> 1)]
+    level = -coordinate if node & 1 else coordinate
+    return int(min(max(level, box.bound[unsigned(node)]), -box.bound[unsigned(node ^ 1)]))
 
 
 @helper
@@ -210,7 +226,7 @@ def release(box: Box, keep: bool) -> None:
         if not keep:
             box.bound[change["node"]] = change["old"]
     state["queued"] = state["parked"] = state["changes"] = 0
-    state["began"] = state["work"]
+    state["began"], state["guided"] = state["work"], False
 
 
 @helper

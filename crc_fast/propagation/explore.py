@@ -32,10 +32,10 @@ class Explorer(Prober):
 
     def __init__(self, solved: Satisfied, watch: Watch) -> None:
         super().__init__(solved.network, solved.graph, solved.bound.copy(), watch)
-        self.survey, self._point = solved.survey, solved.point
+        self.survey, self.box = solved.survey, self.box._replace(point=solved.point)
 
     def solution(self) -> Int64s:
-        return self.clamp(self._point)
+        return self.clamp(self.box.point)
 
     def optimize(self, goal: Objective) -> None:
         """Fix each of the goal's variables in turn at the best value it can have."""
@@ -78,7 +78,7 @@ class Explorer(Prober):
 
     def solutions(self) -> Iterator[Int64s]:
         """Every solution once."""
-        count, probing = len(self._point), self._probing()
+        count, probing = len(self.box.point), self._probing()
         stack, trail = np.empty(count, dtype=CHOICE), np.empty(4 * count, dtype=CHANGE)
         choices, task = Choices(scattered(count), stack, trail), probing.task[0]
         while True:
@@ -110,7 +110,7 @@ class Explorer(Prober):
         return tops
 
     def _probing(self, count: int = 0) -> Probing:
-        return Probing(self.network, self.graph, self.box, self._point, new_task(count))
+        return Probing(self.network, self.graph, self.box, new_task(count))
 
     def _attained(self) -> Int64s:
         point = self.solution()

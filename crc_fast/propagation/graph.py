@@ -58,11 +58,11 @@ def build_graph(network: Network, watch: Watch, skipped: int = NEITHER) -> Graph
     links, start = network.links, np.zeros(2 * len(network.axis_of) + 2, dtype=np.uint32)
     for piece in watch.pieces(len(links), QUOTA):
         _count(links[piece], start, skipped)
-    np.cumsum(start, out=start)
+    np.add.accumulate(start, out=start)
     graph = Graph(start, np.empty(start[-1], dtype=ARC), skipped)
     for piece in watch.pieces(len(links), QUOTA):
         _fill(links[piece], piece.start, graph)
-    return graph._replace(start=start[:-1])
+    return Graph(start[:-1], graph.arcs, skipped)
 
 
 @kernel

@@ -46,7 +46,7 @@ class Prober:
         """
         stretch = patience * self._pass
         for piece in self.watch.pieces(len(self.network.links), QUOTA):
-            seed(self.network._replace(links=self.network.links[piece]), self.graph, self.box)
+            seed(self.network, self.graph, self.box, self.network.links[piece])
         self._run(RESUME, 0, min(stretch, most_work))
         if self.outcome == PAUSED and not can_creep(self.network):
             self._run(RESUME, 0, most_work)
@@ -72,11 +72,11 @@ class Prober:
     def next_quota(self, done: float = 0.0) -> int:
         """Look at the clock and, if one propagation has dragged on, sort its queue."""
         self.watch.check(done)
-        due = PASSES_UNSORTED * self._pass << self._sortings
-        if self.work - self.box.state[0]["began"] > due:
+        due, state = PASSES_UNSORTED * self._pass << self._sortings, self.box.state[0]
+        if (spent := int(state["work"] - state["began"])) > due:
             reorder(self.graph, self.box, self._sortings % 2 == 1, self.watch)
             self._sortings, due = self._sortings + 1, 2 * due
-        return min(QUOTA, due + 1 - self.work + int(self.box.state[0]["began"]))
+        return min(QUOTA, due + 1 - spent)
 
     def _leap(self, steps: int) -> bool:
         """Raise bounds at once to where they are creeping. False if none is found to be."""

@@ -11,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from crc_fast.network import Network, rank_of
-from crc_fast.propagation.box import CLOSED, EMPTY, PAUSED, Box, demand, propagate, release
+from crc_fast.propagation.box import CLOSED, EMPTY, PAUSED, Box, clamped, demand, propagate, release
 from crc_fast.propagation.graph import Graph
-from crc_fast.propagation.split import clamped
 from crc_fast.runtime import Int64s, Record, Records, fields, helper, kernel, wide
 
 # The series is `at` an item, and `doing` one of the things below with `node` and `level`.
@@ -28,14 +27,13 @@ class Probing(NamedTuple):
     network: Network
     graph: Graph
     box: Box
-    point: Int64s  # a solution, which clamping carries into any closed box
     task: Records  # [1] TASK
 
 
 @helper
 def _probe(probing: Probing, work_limit: int) -> int:
     """Start the task's probe, or go on with it: a demand that is already met changes nothing."""
-    network, graph, box, _, tasks = probing
+    network, graph, box, tasks = probing
     if box.state[0]["work"] >= work_limit:
         return PAUSED
     box.state[0]["work"] += not box.state[0]["queued"]
@@ -68,6 +66,7 @@ def tighten(probing: Probing, nodes: Int64s, attained: Int64s, fix: bool, quota:
             if fix and not _demand_fixed(probing, nodes[task["at"] : task["at"] + task["count"]]):
                 outcome = EMPTY
         if outcome == CLOSED:
+            box.state[0]["guided"] = task["doing"] == TRYING
             outcome = _probe(probing, work_limit)
         if outcome == PAUSED:
             return False
@@ -106,7 +105,7 @@ def _after_fixing(probing: Probing, node: int, attained: Int64s, held: bool) -> 
         task["count"] = 1
     else:
         # Fixing earlier nodes may have ruled out what was attained before.
-        attained[node] = clamped(probing.box, probing.point, node)
+        attained[node] = clamped(probing.box, probing.box.point, node)
         _begin(task, KEEPING, node, 1 - task["level"])
 
 
@@ -122,13 +121,17 @@ class Sweeps(NamedTuple):
 
 @kernel
 def sweep(probing: Probing, sweeps: Sweeps, quota: int) -> bool:
-    """Raise each node a value at a time until that fails, and then put the box back."""
+    """Raise each node a value at a time until that fails, and then put the box back.
+
+    With none watched, each must start at or above the point.
+    """
     box, task = probing.box, probing.task[0]
     work_limit = box.state[0]["work"] + quota
     while task["at"] < len(sweeps.nodes):
         node = wide(sweeps.nodes[task["at"]])
         if task["doing"] == NOTHING_YET:
             _begin(task, TRYING, node, sweeps.starts[task["at"]])
+            box.state[0]["guided"] = len(sweeps.watched) == 0
         outcome = _probe(probing, work_limit)
         if outcome == PAUSED:
             return False
@@ -201,7 +204,10 @@ def _open_choice(probing: Probing, choices: Choices) -> bool:
     for visit in range(task["at"], len(choices.order)):
         node = 2 * wide(choices.order[visit])
         if bound[node] < -bound[node + 1]:
-            choice, known = choices.stack[task["count"]], clamped(probing.box, probing.point, node)
+            choice, known = (
+                choices.stack[task["count"]],
+                clamped(probing.box, probing.box.point, node),
+            )
             choice["visit"], choice["height"] = visit, task["height"]
             choice["node"], choice["level"], choice["opposite"] = node, known, 1 - known
             task["count"] += 1

@@ -16,7 +16,7 @@ import math
 import numpy as np
 
 from crc_fast.network import BEYOND, Network, implied, snapped
-from crc_fast.propagation.box import CLOSED, EMPTY, PAUSED, Box, demand, propagate, release
+from crc_fast.propagation.box import CLOSED, EMPTY, PAUSED, Box, clamped, demand, propagate, release
 from crc_fast.propagation.graph import LARGE, Graph
 from crc_fast.runtime import Int64s, Record, Records, fields, helper, kernel, prefetch, wide
 
@@ -94,12 +94,6 @@ def repair(
             )
             demand(network, box, progress["node"], progress["level"])
     return CLOSED if stop == len(network.links) else PAUSED
-
-
-@helper
-def clamped(box: Box, point: Int64s, node: int) -> int:
-    level = -point[node >> 1] if node & 1 else point[node >> 1]
-    return int(min(max(level, box.bound[node]), -box.bound[node ^ 1]))
 
 
 @helper

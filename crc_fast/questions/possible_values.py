@@ -8,7 +8,7 @@ import numpy as np
 
 from crc_fast.elimination import MAX_WINDOW, Budget, Factor, analyse, measured
 from crc_fast.lowering import Axes, lower
-from crc_fast.network import BOUND, UNIT, Network
+from crc_fast.network import BOUND, FIRST_HOLE, HOLES, HOLES_END, UNIT, Network
 from crc_fast.propagation import Explorer, Graph
 from crc_fast.questions.satisfied import solved
 from crc_fast.runtime import Flags, Int64s, UInt32s, Watch, kernel, require, wide
@@ -65,6 +65,18 @@ def budget_against(probes: float) -> Budget:
     return Budget(work=STEPS_PER_PROBE * probes, rows=rows)
 
 
+def candidates(explorer: Explorer) -> Int64s:
+    """[variable] at most how many values are feasible: those within its bounds, less the holes
+    that any one constraint makes."""
+    network, (skipped, size) = explorer.network, measured(explorer.network, explorer.bound)
+    fewest = size.copy()
+    for link in explorer.watch.over(network.links[network.links["kind"] == HOLES]):
+        x, (first, last) = link["source"] >> 1, network.holes[link[FIRST_HOLE] : link[HOLES_END]].T
+        starts, stops = np.clip([first, last + 1], skipped[2 * x], skipped[2 * x] + size[x])
+        fewest[x] = min(fewest[x], size[x] - (stops - starts).sum())
+    return fewest
+
+
 def may_have_gaps(network: Network, graph: Graph, watch: Watch) -> Flags:
     """[variable] False where every declared value between its exact bounds is feasible.
 
@@ -108,7 +120,7 @@ def _one_by_one(explorer: Explorer, axes: Axes, gappy: Flags) -> dict[int, list[
         factor = _factored(explorer, gappy, budget_against(count))
     except LimitError:
         explorer.tighten_all(among=gappy)
-        count = float(measured(explorer.network, explorer.bound)[1][gappy].sum(dtype=np.float64))
+        count = float(candidates(explorer)[gappy].sum(dtype=np.float64))
         if count > MAX_LISTED:
             raise LimitError(
                 f"the feasible values may have gaps, and the {count:,.0f} candidates are more "

@@ -10,7 +10,7 @@ import numpy as np
 from crc_fast.elimination import Factor, analyse, measured
 from crc_fast.lowering import Axes, lower, onward_limits
 from crc_fast.propagation import Explorer
-from crc_fast.questions.possible_values import MAX_LISTED, budget_against, may_have_gaps
+from crc_fast.questions.possible_values import MAX_LISTED, budget_against, candidates, may_have_gaps
 from crc_fast.questions.satisfied import solved
 from crc_fast.runtime import Int64s, Watch, require
 from crc_ref.model import Condition, LimitError, Problem, Variable
@@ -87,7 +87,7 @@ def _rows(explorer: Explorer, axes: Axes, kept: list[int]) -> Iterator[_Rows]:
 def _probed_rows(explorer: Explorer, axes: Axes, kept: list[int]) -> Iterator[_Rows]:
     """Fixing x closes a box whose bounds on each other variable are exactly x's row."""
     explorer.tighten_all(among=np.isin(np.arange(axes.count), kept))
-    size = measured(explorer.network, explorer.bound)[1]
+    size = candidates(explorer)
     count = float(size[kept].sum(dtype=np.float64))
     if count * len(kept) > MAX_LISTED:
         raise LimitError(
@@ -96,7 +96,10 @@ def _probed_rows(explorer: Explorer, axes: Axes, kept: list[int]) -> Iterator[_R
         )
     for k, x in enumerate(kept):
         others = kept[k + 1 :]
-        positions, ends = explorer.rows(x, np.array(others, dtype=np.int64), int(size[x]))
+        if not others:
+            yield _Rows(x, next(explorer.feasible(np.array([x]), int(size[x]))), [])
+            return
+        positions, ends = explorer.rows(x, np.array(others), int(size[x]))
         tops = [axes[y].domain.size - 1 for y in others]
         relations = [
             (y, ends[:, 2 * j], tops[j] - ends[:, 2 * j + 1]) for j, y in enumerate(others)

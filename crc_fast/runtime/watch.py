@@ -103,7 +103,8 @@ class Watch:
             raise TimeLimitError(f"no answer within the time limit of {self._time_limit} s")
         if self._outer is not None:
             self._outer.check()
-        _LATEST.set(ref(self))
+        if self.is_limited:
+            _LATEST.set(ref(self))
         self.report(done)
 
     def over(self, items: Iterable[Item]) -> Iterator[Item]:
@@ -115,7 +116,10 @@ class Watch:
 
     def pieces(self, count: int, length: int = _PIECE) -> Iterator[slice]:
         """Of 0..count-1, for work that is quick for each item."""
-        return self.over(slice(start, start + length) for start in range(0, count, length))
+        for start in range(0, count, length):
+            if self.is_limited:
+                self.check()
+            yield slice(start, start + length)
 
     def listed(self, items: Sequence[Item]) -> list[Item]:
         listed: list[Item] = []

@@ -199,12 +199,14 @@ class Store:
     def own_positions(self, variables: Variable | Iterable[Variable]) -> list[int]:
         """The positions of one variable or of several, each once."""
         listed = list(variables) if isinstance(variables, Iterable) else [variables]
-        for variable in listed:
+        is_plain = set(map(type, listed)) == {Variable}
+        is_ours = is_plain and set(map(attrgetter("owner"), listed)) == {self}
+        for variable in [] if is_ours else listed:
             if not isinstance(variable, Variable):
                 raise TypeError(f"expected a variable, not {variable!r}")
             if variable.owner is not self:
                 raise ValueError(f"{variable} is a variable of another problem")
-        return list(dict.fromkeys(variable.position for variable in listed))
+        return list(dict.fromkeys(map(attrgetter("position"), listed)))
 
 
 class _Stored(Constraint):
