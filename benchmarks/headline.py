@@ -52,11 +52,11 @@ def draw(path: str) -> None:
         ends = [1000 * line.ours, 1000 * line.theirs]
         axes.plot(ends, [row, row], color="#bbbbbb", zorder=1)
         axes.scatter(ends, [row, row], s=70, c=_COLOURS, zorder=2)
-        for name, end, colour in zip(("crc-csp", line.peer), ends, _COLOURS, strict=True):
-            axes.text(end, row - 0.2, name, color=colour, ha="center")
+        axes.text(ends[0], row - 0.2, "crc-csp", color=_COLOURS[0], ha="center")
+        axes.text(ends[1], row + 0.2, line.peer, color=_COLOURS[1], ha="center", va="top")
     labels = [f"{line.task}\n{line.built_with.replace('`', '')}" for line in HEADLINES]
     axes.set_yticks(range(len(HEADLINES)), labels)
-    axes.set(xscale="log", ylim=(len(HEADLINES) - 0.5, -0.7), xlabel="milliseconds, log scale")
+    axes.set(xscale="log", ylim=(len(HEADLINES) - 0.4, -0.7), xlabel="milliseconds, log scale")
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.margins(x=0.1)
     axes.set_title("From the user's data to the answer, against the fastest peer")

@@ -103,7 +103,7 @@ def warm_up(contender: str, instance: Instance) -> None:
     small: list[Instance] = [lags(2, 40, *np.array([[0], [1], [1]]))]
     if contender in ("auto", "propagation", "elimination", "paper"):
         small += [random_linear(9, 20, [-1, 1], 200), random_linear(9, 20, [-1, 1], 2000)]
-        small += [deep_acyclic(300, 300)]
+        small += [deep_acyclic(300, 300)] if contender == "auto" else []
         small += [random_tables(14, d, 30, 0.5, planted=True) for d in (40, 300)]
     elif not isinstance(instance, Linear):
         small = [random_tables(4, 5, 4, 0.5, planted=True)]
