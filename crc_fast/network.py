@@ -12,7 +12,7 @@ A link says that a bound on its source S forces a bound on its target T:
     CLAUSE   S >= TRIGGER  =>  T >= FLOOR
     BOUND    T >= FLOOR; S is T, and TRIGGER is NOTHING, so it can be read as a clause
     HOLES    the variable is at no position in holes[FIRST_HOLE:HOLES_END]; S is T, and even
-    STAIRS   T >= stair(S), both packed: one half of a table's valley or peak
+    STAIRS   T >= stair(S), both packed: half of a table's valley or peak, or a calendar's ranks
 
 Read backward, the same link takes a bound on -T to a bound on -S.
 """

@@ -14,7 +14,8 @@ from crc_ref.model import Constraint, Problem, Result
 from crc_ref.model.condition import Truth
 from crc_ref.model.problem import store_of
 from crc_ref.model.relations import Matrix
-from crc_ref.model.result import ByName, Stats, Variables, objective
+from crc_ref.model.result import ByName, Stats, Variables, objective, warn_if_unsorted
+from crc_ref.model.rounding import Conflict
 from crc_ref.model.values import Solution, Value
 from crc_ref.network import Network, assemble, tabulate
 
@@ -93,6 +94,7 @@ def bounds(problem: Problem) -> dict[Hashable, tuple[Value, Value]] | None:
     >>> bounds(problem)
     {'x': (0, 6), 'y': (0, 4)}
     """
+    warn_if_unsorted(store_of(problem))
     feasible = feasible_values(problem)
     if feasible is None:
         return None
@@ -149,7 +151,7 @@ def conflict(problem: Problem) -> list[Constraint] | None:
         rest = [constraint for constraint in needed if constraint is not candidate]
         if not satisfiable(rest):
             needed = rest
-    return needed
+    return Conflict(needed)
 
 
 def _network(problem: Problem) -> Network:

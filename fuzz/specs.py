@@ -88,6 +88,7 @@ class Windows(tuple):
 
 
 def declare(problem, name, domain):
+    domain = getattr(domain, "domain", domain)
     if not isinstance(domain, Windows):
         return problem.add_variable(
             name, domain if isinstance(domain, range | crc.Domain) else list(domain)

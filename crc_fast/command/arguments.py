@@ -6,9 +6,12 @@ import argparse
 import gc
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from decimal import Decimal
+from fractions import Fraction
 from typing import NoReturn
 
 from crc_ref.model import CheckError, LimitError, TimeLimitError
@@ -67,6 +70,15 @@ def _count(text: str) -> int:
     return int(text)
 
 
+def _number(text: str) -> object:
+    """Or the text itself, which may be a date."""
+    if re.fullmatch(r"\s*[-+]?[\d_]+\s*", text):
+        return int(text)
+    if re.fullmatch(r"-?\d*\.\d+", text):
+        return float(text) if len(text) <= 15 else Decimal(text)
+    return Fraction(text) if re.fullmatch(r"\d+/[1-9]\d*", text) else text
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="crc-csp",
@@ -84,9 +96,27 @@ def _parser() -> argparse.ArgumentParser:
             sub.add_argument("file", help="JSON, XCSP3, DIMACS, CSV, .sch, .sm or .rcp; - is stdin")
             sub.add_argument("--format", choices=_READ, help="default: by extension or content")
             sub.add_argument("--encoding", help="default: as marked, else UTF-8 or Windows-1252")
-            sub.add_argument("--horizon", type=int, help="for schedules and CSV: the latest time")
+            sub.add_argument(
+                "--horizon", type=_number, help="for schedules and CSV: the latest time"
+            )
+            sub.add_argument("--step", type=_number, help="for a CSV file of lags, as in 0.1")
+            tasks = sub.add_argument_group("for a task list")
+            tasks.add_argument(
+                "--start", metavar="DATE", help="the first day; answers are then dates"
+            )
+            tasks.add_argument("--week", metavar="DAYS", help="the working days; default: Mon-Fri")
+            tasks.add_argument(
+                "--holidays",
+                action="append",
+                metavar="DATES",
+                help="as in 2027-03-26,2027-12-24..2027-12-31",
+            )
+            tasks.add_argument("--hours", help="the working hours; default: 8-12,13-17")
         if answers:
-            sub.add_argument("--json", action="store_true", help="print one JSON object")
+            style = sub.add_mutually_exclusive_group()
+            style.add_argument("--json", action="store_true", help="print one JSON object")
+            if name in ("solve", "values", "bounds"):
+                style.add_argument("--csv", action="store_true", help="print for a spreadsheet")
             sub.add_argument("--time-limit", type=float, metavar="SECONDS", help="reading included")
         return sub
 
@@ -105,7 +135,7 @@ def _parser() -> argparse.ArgumentParser:
         "--dimacs", action="store_true", help='print "s" and "v" lines, as SAT solvers do'
     )
     command("values", "print the values that each variable has in some solution", answers=True)
-    command("bounds", "print each variable's least and greatest feasible value", answers=True)
+    command("bounds", "print each variable's least and greatest value, or slack", answers=True)
     command("explain", "prove that there is no solution", answers=True)
     verify = command("verify", "check a saved solution or proof against its problem")
     verify.add_argument("answer", help="what solve or explain printed with --json or --dimacs")
@@ -121,7 +151,9 @@ def _parser() -> argparse.ArgumentParser:
     for writer in (generate, convert):
         writer.add_argument("--to", choices=_READ[:3], help="default: by extension, else json")
     command("info", "print size, CRC or not, elimination degree and memory needed", answers=True)
-    plot = command("plot", "draw the constraint graph, the feasible values or one constraint")
+    plot = command(
+        "plot", "draw the constraint graph or a Gantt chart, feasible values, or a constraint"
+    )
     plot.add_argument("-o", "--output", required=True, help="a .png, .svg or .pdf file")
     picture = plot.add_mutually_exclusive_group()
     picture.add_argument("--values", action="store_true", help="each variable's feasible values")

@@ -5,12 +5,13 @@ from __future__ import annotations
 import json
 import sys
 from argparse import Namespace
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from itertools import chain, islice
 
 import crc_fast as crc
-from crc_fast.command.terminal import note, print_table, shown, value_list, working
+from crc_fast.command.schedules import Schedule
+from crc_fast.command.terminal import note, print_csv, print_table, shown, value_list, working
 from crc_fast.formats import (
     Document,
     Source,
@@ -28,6 +29,7 @@ from crc_fast.runtime import limited_to
 from crc_ref.model import Problem, Variable
 from crc_ref.model.errors import warnings_as_notes
 from crc_ref.model.problem import store_of
+from crc_ref.model.rounding import rounding_hint
 from crc_ref.model.values import Solution, Value
 
 
@@ -44,8 +46,8 @@ def solve(options: Namespace) -> bool:
         options, horizon_matters=bool(options.all or options.limit or options.maximize)
     )
     problem, wanted = document.problem, options.minimize or options.maximize
-    if options.json and options.dimacs:
-        raise ValueError("give --json or --dimacs, not both")
+    if (options.json or options.csv) and options.dimacs:
+        raise ValueError(f"give {'--json' if options.json else '--csv'} or --dimacs, not both")
     if options.all or options.limit:
         if wanted or options.dimacs or options.method != "auto":
             raise ValueError(
@@ -53,7 +55,7 @@ def solve(options: Namespace) -> bool:
             )
         if document.goal or document.unmet_goal:
             note("all solutions are listed, whatever the file's objective")
-        return _solve_all(problem, options)
+        return _solve_all(document, options)
     if document.unmet_goal and not wanted:
         raise ValueError(f"{document.unmet_goal}. Give --minimize, or --limit 1 for any solution")
     goal = _variables(problem, wanted) if wanted else document.goal
@@ -68,23 +70,34 @@ def solve(options: Namespace) -> bool:
     if options.dimacs:
         print(dimacs.answer(result.solution))
     elif result.solution is None:
-        _no_solution(problem, options, stats=asdict(result.stats))
+        _no_solution(document, options, stats=asdict(result.stats))
     elif options.json:
         _print_json(satisfiable=True, solution=_keyed(result.solution), stats=asdict(result.stats))
+    elif document.plan:
+        schedule = Schedule(problem, document.plan)
+        _print_rows(
+            options,
+            schedule.rows(result.solution),
+            f"satisfiable: {schedule.verdict(result.solution)}",
+        )
     else:
-        print("satisfiable\n")
-        print_table([("variable", "value"), *result.solution.items()])
+        _print_rows(options, [("variable", "value"), *result.solution.items()], "satisfiable")
     return result.satisfiable
 
 
-def _solve_all(problem: Problem, options: Namespace) -> bool:
+def _solve_all(document: Document, options: Namespace) -> bool:
+    problem = document.problem
     with working():
         found = islice(crc.solutions(problem), options.limit)
         first = next(found, None)
     if first is None:
-        return _no_solution(problem, options, solutions=[])
+        return _no_solution(document, options, solutions=[])
     if options.json:
         _stream_json(first, found)
+        return True
+    rows = chain([list(first)], (list(each.values()) for each in chain([first], found)))
+    if options.csv:
+        print_csv(rows)
         return True
     # Each line is printed as it is found, so the columns are sized from the domains.
     widths = [
@@ -92,7 +105,7 @@ def _solve_all(problem: Problem, options: Namespace) -> bool:
         for x in problem.variables
     ]
     print("satisfiable\n")
-    for row in chain([list(first)], (list(each.values()) for each in chain([first], found))):
+    for row in rows:
         print("  ".join(map(str.ljust, map(shown, row), widths)).rstrip())
     return True
 
@@ -109,28 +122,38 @@ def _stream_json(first: Solution, rest: Iterator[Solution]) -> None:
     print("\n]}")
 
 
-def _no_solution(problem: Problem, options: Namespace, **more: Value) -> bool:
+def _no_solution(document: Document, options: Namespace, **more: Value) -> bool:
     try:
         with working():
-            conflict = crc.conflict(problem) or []
+            conflict = crc.conflict(document.problem) or []
     except (crc.TimeLimitError, crc.LimitError) as error:
         note(f"there is no solution, but its cause was not found: {error}")
         conflict = []
+    hint = rounding_hint(conflict)
     if options.json:
+        more |= {"hint": hint} if hint else {}
         listed = [{"name": c.name, "position": c.position, "text": str(c)} for c in conflict]
         _print_json(satisfiable=False, solution=None, conflict=listed or None, **more)
+        return False
+    cause = "these cannot all hold within the domains"
+    cause = Schedule(document.problem, document.plan).cause(conflict) if document.plan else cause
+    rows = [(constraint.name, constraint) for constraint in conflict]
+    if options.csv:
+        note("; ".join(filter(None, [f"unsatisfiable: {cause}", hint])))
+        print_csv([("constraint", "text"), *rows])
     else:
-        print("unsatisfiable" + ": these cannot all hold within the domains\n" * bool(conflict))
-        print_table((constraint.name, constraint) for constraint in conflict)
+        print("unsatisfiable" + f": {cause}\n" * bool(conflict))
+        print_table(rows)
+        print(f"\n{hint}\n" if hint else "", end="")
     return False
 
 
 def values(options: Namespace) -> bool:
-    problem = _read(options).problem
+    document = _read(options)
     with working():
-        feasible = crc.Solver(problem).feasible_values()
+        feasible = crc.Solver(document.problem).feasible_values()
     if feasible is None:
-        return _no_solution(problem, options, values=None)
+        return _no_solution(document, options, values=None)
     if options.json:
         listed = {
             name: unparse_runs(v) if isinstance(v, crc.Domain) and not v.labels else tuple(v)
@@ -138,20 +161,30 @@ def values(options: Namespace) -> bool:
         }
         _print_json(satisfiable=True, values=_keyed(listed))
     else:
-        print_table([("variable", "values"), *((x, value_list(v)) for x, v in feasible.items())])
+        rows = ((x.name, value_list(feasible[x], x.domain)) for x in document.problem.variables)
+        _print_rows(options, [("variable", "values"), *rows])
     return True
 
 
 def bounds(options: Namespace) -> bool:
-    problem = _read(options).problem
+    document = _read(options)
     with working():
-        ends = crc.Solver(problem).bounds()
+        ends = crc.Solver(document.problem).bounds()
     if ends is None:
-        return _no_solution(problem, options, bounds=None)
-    if options.json:
+        return _no_solution(document, options, bounds=None)
+    schedule = document.plan and Schedule(document.problem, document.plan)
+    if options.json and schedule:
+        slack = {bar.name: schedule.days(bar.slack) for bar in schedule.bars(ends)}
+        critical = [name for name, days in slack.items() if not days]
+        _print_json(satisfiable=True, bounds=_keyed(ends), slack=slack, critical=critical)
+    elif options.json:
         _print_json(satisfiable=True, bounds=_keyed(ends))
+    elif schedule:
+        _print_rows(options, schedule.slack_rows(ends))
     else:
-        print_table([("variable", "least", "greatest"), *((x, *pair) for x, pair in ends.items())])
+        _print_rows(
+            options, [("variable", "least", "greatest"), *((x, *pair) for x, pair in ends.items())]
+        )
     return True
 
 
@@ -229,26 +262,35 @@ def info(options: Namespace) -> bool:
 
 
 def plot(options: Namespace) -> bool:
-    problem = _read(options, horizon_matters=bool(options.values or options.constraint)).problem
-    from crc_fast.command import pictures  # noqa: PLC0415 - needs the plot extra
+    document = _read(options, horizon_matters=bool(options.values or options.constraint))
+    from crc_fast.command import pictures, timelines  # noqa: PLC0415 - they need the plot extra
 
+    problem = document.problem
     with working():
-        if options.constraint is None:
-            figure = (pictures.feasible_bars if options.values else pictures.constraint_graph)(
-                problem
-            )
-        else:
+        if options.constraint is not None:
             named = (c for c in problem.constraints if c.name == options.constraint)
             if (constraint := next(named, None)) is None:
                 raise ValueError(f"there is no constraint named {options.constraint!r}")
             figure = pictures.constraint_matrix(constraint)
+        elif options.values:
+            figure = timelines.feasible_bars(problem)
+        elif document.plan and (ends := crc.bounds(problem)):
+            figure = timelines.gantt(Schedule(problem, document.plan), ends)
+        else:
+            figure = pictures.constraint_graph(problem)
     pictures.save(figure, options.output)
     return True
 
 
 def _read(options: Namespace, horizon_matters: bool = True) -> Document:
     """Whether there is a solution, and the earliest one, do not depend on a default horizon."""
-    document = read_document(options.file, options.format, options.horizon, options.encoding)
+    document = read_document(
+        *(options.file, options.format, options.horizon, options.encoding, options.step),
+        start=options.start,
+        weekmask=options.week,
+        holidays=options.holidays,
+        hours=options.hours,
+    )
     for message in filter(
         None, [*document.notes, document.horizon_note if horizon_matters else None]
     ):
@@ -277,6 +319,14 @@ def _keyed(by_name: Mapping[Hashable, Value]) -> dict[str, Value]:
     if len(keyed) < len(by_name):
         raise ValueError("two variables' names read the same, so JSON cannot tell them apart")
     return keyed
+
+
+def _print_rows(options: Namespace, rows: Iterable[Sequence[object]], title: str = "") -> None:
+    if options.csv:
+        print_csv(rows)
+    else:
+        print(f"{title}\n\n" if title else "", end="")
+        print_table(rows)
 
 
 def _print_json(**members: Value) -> None:

@@ -1,15 +1,16 @@
-"""Pictures of a problem, for the plot command. They need the plot extra."""
+"""Pictures of a constraint and of the constraint graph, with the plot extra."""
 
 from __future__ import annotations
 
 import io
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
 
 import crc_fast as crc
+from crc_fast.command.terminal import cell_text
 from crc_fast.elimination import with_fill
 from crc_fast.formats import require_at_most, write_bytes
 from crc_fast.lowering import lower, outline
@@ -19,7 +20,8 @@ from crc_ref.model import Constraint, Domain, NotCRCError, Problem
 from crc_ref.model.extras import needs_extra
 from crc_ref.model.grids import grid
 from crc_ref.model.normal import normal_form
-from crc_ref.model.values import Value, escaped
+from crc_ref.model.quantities import TIMES
+from crc_ref.model.values import escaped
 
 with needs_extra("plot"):
     from matplotlib import rcParams
@@ -29,9 +31,9 @@ with needs_extra("plot"):
     from matplotlib.figure import Figure
 
 MAX_DRAWN = 499
-_MOST_CELLS = 300
+MOST_CELLS = 300
 _MOST_LABELS = 60
-_BLUE, _RED, _GREY = "#3b78b5", "#d1342f", "#dddddd"
+BLUE, RED, GREY = "#3b78b5", "#d1342f", "#dddddd"
 
 # Users' names are text, even with dollar signs in them.
 rcParams["text.parse_math"] = False
@@ -58,16 +60,17 @@ def constraint_matrix(constraint: Constraint) -> Figure:
     except crc.LimitError:
         pass  # too large to list, and no fault showed in a sample
     rows, columns = (
-        sorted({*_spread(v.domain.size, _MOST_CELLS), *(cell[k] or 0 for cell in witness)})
+        sorted({*_spread(v.domain.size, MOST_CELLS), *(cell[k] or 0 for cell in witness)})
         for k, v in enumerate((x, y))
     )
     figure = Figure(figsize=(6.4, 6.4), layout="constrained")
     axes = figure.subplots()
     domains = {x.position: x.domain, y.position: y.domain}
     allowed = grid(formula, domains, [np.array(rows), np.array(columns)])
-    axes.imshow(allowed, cmap=ListedColormap(["white", _BLUE]), vmin=0, vmax=1, aspect="auto")
+    axes.imshow(allowed, cmap=ListedColormap(["white", BLUE]), vmin=0, vmax=1, aspect="auto")
     _label(axes.yaxis, escaped(x.name), x.domain, rows)
     _label(axes.xaxis, escaped(y.name), y.domain, columns)
+    axes.tick_params("x", labelrotation=90 * (y.domain.dimension in TIMES))
     if witness:
         down, across = (
             [side.index(cell[k] or 0) for cell in witness] for k, side in enumerate((rows, columns))
@@ -85,7 +88,7 @@ def constraint_matrix(constraint: Constraint) -> Figure:
             across[3],
             down[3],
             s=200,
-            c=_RED,
+            c=RED,
             marker="X",
             label="their median, forbidden",
             clip_on=False,
@@ -105,7 +108,8 @@ def _spread(size: int, most: int) -> list[int]:
 
 def _label(axis: Axis, name: str, domain: Domain, positions: list[int]) -> None:
     ticks = _spread(len(positions), 12 if domain.size <= 1000 else 5)
-    axis.set_ticks(ticks, [escaped(domain[positions[tick]]) for tick in ticks])
+    axis.set_ticks(ticks, [escaped(cell_text(domain[positions[tick]])) for tick in ticks])
+
     axis.set_label_text(name)
 
 
@@ -117,7 +121,7 @@ def constraint_graph(problem: Problem) -> Figure:
     scopes = [[x.name for x in constraint.variables] for constraint in conflict or []]
     layers = [
         ("constraint", list(graph.edges), "#666666", "solid", 1.0),
-        ("conflict", [scope for scope in scopes if len(scope) == 2], _RED, "solid", 3.0),
+        ("conflict", [scope for scope in scopes if len(scope) == 2], RED, "solid", 3.0),
         ("fill", [] if conflict else _fill(problem, graph), "darkorange", "dashed", 1.0),
     ]
     figure = Figure(figsize=(7.5, 7), layout="constrained")
@@ -133,7 +137,7 @@ def constraint_graph(problem: Problem) -> Figure:
     axes.scatter(
         points[:, 0],
         points[:, 1],
-        c=[_RED if name in blamed else _BLUE for name in graph],
+        c=[RED if name in blamed else BLUE for name in graph],
         zorder=3,
     )
     for name in graph if len(graph) <= _MOST_LABELS else blamed:
@@ -162,49 +166,3 @@ def _fill(problem: Problem, graph: nx.Graph[Hashable]) -> list[tuple[Hashable, H
     names = list(graph)
     edges = zip(order.repeat(analysis.degrees).tolist(), order[later].tolist(), strict=True)
     return [(names[x], names[y]) for x, y in edges if not graph.has_edge(names[x], names[y])]
-
-
-def feasible_bars(problem: Problem) -> Figure:
-    """A row for each variable: its domain in grey, and its feasible values in blue."""
-    variables = problem.variables
-    require_at_most(len(variables), MAX_DRAWN, "variables to draw")
-    feasible = crc.feasible_values(problem)
-    figure = Figure(figsize=(8, 1.4 + 0.32 * len(variables)), layout="constrained")
-    axes = figure.subplots()
-    numeric = [x.domain for x in variables if x.domain.is_integer] or [Domain([0, 9])]
-    left, right = min(d[0] for d in numeric) - 0.5, max(d[-1] for d in numeric) + 0.5
-    for row, x in enumerate(variables):
-        values = feasible[x.name] if feasible else []
-        if x.domain.is_integer:
-            for shown, colour in ((x.domain, _GREY), (values, _BLUE)):
-                axes.broken_barh(_bars(shown), (row - 0.35, 0.7), color=colour)
-            continue
-        # Words have no place on the number line, so they share its width evenly.
-        width = (right - left) / len(x.domain)
-        for k, value in enumerate(x.domain):
-            colour, ink = (_BLUE, "white") if value in values else (_GREY, "black")
-            axes.broken_barh(
-                [(left + k * width, width)], (row - 0.35, 0.7), facecolor=colour, edgecolor="white"
-            )
-            axes.text(
-                left + (k + 0.5) * width, row, escaped(value), ha="center", va="center", color=ink
-            )
-    axes.set_yticks(range(len(variables)), [escaped(x.name) for x in variables])
-    axes.set(xlim=(left, right), ylim=(max(len(variables), 1) - 0.5, -0.5))
-    axes.locator_params(axis="x", integer=True)
-    axes.xaxis.set_visible(any(x.domain.is_integer for x in variables))
-    axes.set_title(
-        "No value is feasible"
-        if feasible is None
-        else "Feasible values (blue) within each domain (grey)"
-    )
-    return figure
-
-
-def _bars(values: Sequence[Value]) -> list[tuple[float, float]]:
-    if not values:
-        return []
-    domain = values if isinstance(values, Domain) else Domain(values)
-    apart = domain.step > 1 and domain.size <= _MOST_CELLS
-    runs = [(value, value) for value in domain] if apart else domain.runs
-    return [(first - 0.5, last - first + 1.0) for first, last in runs]

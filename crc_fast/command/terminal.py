@@ -2,15 +2,26 @@
 
 from __future__ import annotations
 
+import csv
+import io
+import re
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from datetime import datetime, timedelta
+from decimal import Decimal
+from fractions import Fraction
 from functools import cache
+from typing import cast
 
+from crc_fast.formats import unparse_runs, write_text
 from crc_fast.runtime import reporting_to
 from crc_ref.model import Domain
-from crc_ref.model.values import Value, escaped
+from crc_ref.model.quantities import amounts
+from crc_ref.model.spacing import Spacing, merged
+from crc_ref.model.syntax import spell
+from crc_ref.model.values import Rational, Value, escaped, is_number
 
 _PATIENCE = 0.5
 _WIDEST_COLUMN = 40
@@ -22,7 +33,7 @@ def note(message: str) -> None:
 
 def shown(cell: object) -> str:
     """As it will be printed, so that columns line up under any encoding."""
-    text = escaped(cell)
+    text = escaped(cell_text(cell))
     if text.isascii():
         return text
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
@@ -36,20 +47,47 @@ def print_table(rows: Iterable[Sequence[object]]) -> None:
         print("  ".join(map(str.ljust, row, widths)).rstrip())
 
 
-def value_list(values: Sequence[Value]) -> str:
-    """Runs of integers as first..last, and anything else one by one."""
-    domain = values if isinstance(values, Domain) else Domain(values)
-    if domain.labels or domain.was_reordered:
-        return ", ".join(map(str, values))
-    if domain.step > 1:
+def print_csv(rows: Iterable[Sequence[object]]) -> None:
+    """A spreadsheet would run text that begins like a formula, so that gets an apostrophe."""
+
+    def field(cell: object) -> str:
+        if is_number(cell):
+            return str(float(cell) if isinstance(cell, Fraction) else cell)
+        text = cell_text(cell)
         return (
-            ", ".join(map(str, domain))
-            if domain.size < 5
-            else f"{domain[0]}..{domain[-1]} step {domain.step}"
+            f"'{text}"
+            if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
+            else text
         )
-    return ", ".join(
-        f"{first}..{last}" if first < last else str(first) for first, last in domain.runs
-    )
+
+    for row in rows:
+        line = io.StringIO()
+        csv.writer(line).writerow(map(field, row))
+        write_text("-", line.getvalue().removesuffix("\r\n") + "\n")
+
+
+def cell_text(cell: object) -> str:
+    if isinstance(cell, datetime) and cell.tzinfo is None:
+        return re.sub(r"(:\d\d):00$", r"\1", str(cell))
+    return spell(cell) if isinstance(cell, timedelta | Decimal) else str(cell)
+
+
+def as_runs(values: Sequence[Value], declared: Domain) -> Domain:
+    """Some of the values of a domain that has no labels."""
+    if isinstance(values, Domain):
+        return values
+    ticks = (number // declared.unit for number in cast("list[Rational]", amounts(values)))
+    return Domain.spaced(Spacing(merged((tick, tick) for tick in ticks), 1, declared.scale))
+
+
+def value_list(values: Sequence[Value], declared: Domain) -> str:
+    """Runs as first..last, and listed values one by one."""
+    if declared.labels:
+        return ", ".join(map(cell_text, values))
+    domain = as_runs(values, declared)
+    if domain.size == 1 or (domain.step > 1 and domain.size < 5):
+        return ", ".join(map(cell_text, domain))
+    return unparse_runs(domain, ", ")
 
 
 @contextmanager

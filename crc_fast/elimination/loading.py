@@ -192,7 +192,8 @@ def _strike_out(network: Network, link: Record, skipped: Int64s, alive: Flags) -
 def _copy_stairs(network: Network, link: Record, skipped: Int64s, column: Column) -> None:
     near, far = ends_of(link, 0)
     stairs = staircase(network, link)
-    near_floor, far_floor = packed_floor(network, near) + skipped[near], stairs.base + skipped[far]
+    near_floor = packed_floor(network, near) + skipped[near]
+    far_floor = packed_floor(network, far) + skipped[far]
     _require(column, 0, stair(stairs, near_floor) - far_floor)
     for rank in range(max(stairs.corner - near_floor, 0) + 1, column.rows):
         _require(column, rank, climb(stairs, near_floor + rank) - far_floor)

@@ -4,15 +4,16 @@
 """
 
 from crc_fast.formats import dimacs
-from crc_fast.formats.document import Document, located, require_at_most
+from crc_fast.formats.document import Document, Plan, located, require_at_most
 from crc_fast.formats.files import read, read_document, write, write_document
 from crc_fast.formats.json.values import decode, encode, load
 from crc_fast.formats.ranges import unparse_runs
 from crc_fast.formats.source import Source
-from crc_fast.formats.storage import write_bytes
+from crc_fast.formats.storage import write_bytes, write_text
 
 __all__ = [
     "Document",
+    "Plan",
     "Source",
     "decode",
     "dimacs",
@@ -26,4 +27,5 @@ __all__ = [
     "write",
     "write_bytes",
     "write_document",
+    "write_text",
 ]

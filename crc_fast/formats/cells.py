@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 
 from crc_fast.formats.document import excerpt
 from crc_ref.model import FormatError
 
-_UNBOUNDED = {"", "inf", "infinity", "∞"}
+_UNBOUNDED = {"inf", "infinity", "∞"}
 # Thousands apart by spaces, by apostrophes, or by a mark that comes twice or before the other.
 _GROUPED = re.compile(r"[1-9]\d{0,2}([ '’.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -19,17 +20,22 @@ _SAME = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | {ord("−"): o
 _SAME |= dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f\u3000"), ord(" "))
 
 
-def number_in(cell: str, heading: str) -> int | float | None:
-    """None where a min or a max is blank or unbounded."""
-    text = cell.translate(_SAME)
-    sign, digits = (text[0], text[1:]) if text.startswith(("-", "+")) else ("", text)
-    if not text or (digits.casefold() in _UNBOUNDED - {""} and (sign == "-") == (heading == "min")):
+def number_in(
+    cell: str, heading: str, decimal_mark: Callable[[], str | None]
+) -> int | float | None:
+    """None where a min or a max is blank or unbounded. `decimal_mark` is asked if it matters."""
+    sign, digits = _signed(cell)
+    if not cell or (digits.casefold() in _UNBOUNDED and (sign == "-") == (heading == "min")):
         return None
-    if _AMBIGUOUS.fullmatch(digits):
+    is_ambiguous = _AMBIGUOUS.fullmatch(digits)
+    if is_ambiguous and not decimal_mark():
         raise FormatError(
-            f"{heading} {cell!r} could be thousands or a fraction: drop the mark or a digit"
+            f"{heading} {cell!r} could be thousands or a fraction, and the other cells do not "
+            "settle it: drop the mark or a digit"
         )
-    if grouped := _GROUPED.fullmatch(digits):
+    if (grouped := _GROUPED.fullmatch(digits)) and not (
+        is_ambiguous and grouped[1] == decimal_mark()
+    ):
         digits = digits.replace(grouped[1], "")
     digits = digits.replace(",", ".")
     if len(digits) > 30 or not _PLAIN.fullmatch(digits):
@@ -40,3 +46,29 @@ def number_in(cell: str, heading: str) -> int | float | None:
     if math.floor(float(number)) != math.floor(number) or float(number).is_integer():
         raise FormatError(f"{heading} {cell!r} has too many digits for a fraction")
     return float(number)
+
+
+def decimal_mark_in(cells: Iterable[str]) -> str | None:
+    """The point or the comma, if some of the cells show which it is and none shows otherwise."""
+    marks = set()
+    for _, digits in map(_signed, cells):
+        grouped = _GROUPED.fullmatch(digits)
+        if _AMBIGUOUS.fullmatch(digits):
+            continue
+        if grouped and grouped[1] in ".,":
+            marks.add("." if grouped[1] == "," else ",")
+        else:
+            marks.update(re.findall(r"[.,](?=\d)", digits))
+    return marks.pop() if len(marks) == 1 else None
+
+
+def parse_decimal(text: str) -> Decimal:
+    number = Decimal(text)
+    if abs(number.adjusted()) > 1000 or number.is_nan():
+        raise FormatError(f"the decimal {excerpt(text)} is out of range")
+    return number
+
+
+def _signed(cell: str) -> tuple[str, str]:
+    text = cell.translate(_SAME)
+    return (text[0], text[1:]) if text.startswith(("-", "+")) else ("", text)

@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,11 +16,25 @@ from crc_ref.model import Condition, FormatError, LimitError, Problem, Variable
 from crc_ref.model.grids import grid
 from crc_ref.model.lookups import listed_values
 from crc_ref.model.normal import normal_form
-from crc_ref.model.values import Value
+from crc_ref.model.quantities import WHOLE, worded
+from crc_ref.model.values import Rational, Value
 
 MAX_VARIABLES = 10**7
 MAX_LISTED = 25_000_000
 _NEGLIGIBLE = 10**7
+Horizon = TypeVar("Horizon", bound=Rational)
+
+
+class Plan(NamedTuple):
+    """What a task list says beyond its constraints. Its variables share a domain, whose values are
+    a `step` of a working day apart, which is `length` microseconds of work."""
+
+    # [variable] in steps. The project's end comes last.
+    durations: list[int]
+    step: Fraction
+    length: int
+    # The constraints from here on are deadlines.
+    first_deadline: int
 
 
 @dataclass
@@ -35,13 +51,17 @@ class Document:
     notes: list[str] = field(default_factory=list)
     unmet_goal: str | None = None
     horizon_note: str | None = None
+    plan: Plan | None = None
 
 
-def horizon_or_default(document: Document, horizon: int | None, default: int, why: str) -> int:
+def horizon_or_default(
+    document: Document, horizon: Horizon | None, default: Horizon, why: str
+) -> Horizon:
     if horizon is None:
         document.horizon_note = (
-            f"no horizon was given, so times end at {default}, {why}. Latest times, slack and the "
-            "list of solutions depend on that: set it with --horizon, or horizon= in Python"
+            f"no horizon was given, so times end at {worded(default, WHOLE)}, {why}. Latest times, "
+            "slack and the list of solutions depend on that: set it with --horizon, or horizon= "
+            "in Python"
         )
     return default if horizon is None else horizon
 

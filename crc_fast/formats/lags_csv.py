@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import math
 import unicodedata
-from collections.abc import Hashable, Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cache, partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from crc_fast.formats import alike
-from crc_fast.formats.cells import number_in
+from crc_fast.formats.cells import decimal_mark_in, number_in
 from crc_fast.formats.document import (
     MAX_VARIABLES,
     Document,
@@ -22,9 +23,11 @@ from crc_fast.formats.document import (
 from crc_fast.formats.sheet import Sheet
 from crc_fast.formats.source import Source
 from crc_fast.runtime import Int64s
-from crc_ref.model import Condition, FormatError, Problem
+from crc_ref.model import Condition, Domain, FormatError, Problem
 from crc_ref.model.domains import NAMED
 from crc_ref.model.problem import store_of
+from crc_ref.model.quantities import decimal_of
+from crc_ref.model.values import Rational, Value, coefficient
 
 Limit = int | float | None
 
@@ -37,30 +40,59 @@ class _Lags(NamedTuple):
     names: Sequence[str | None]
 
 
-def parse(source: Source, horizon: int | None) -> Document:
-    sheet = Sheet(source, required=("from", "to"), one_of=("min", "max"), optional=("name",))
+def sheet_in(source: Source) -> Sheet:
+    return Sheet(source, required=("from", "to"), one_of=("min", "max"), optional=("name",))
+
+
+def parse(source: Source, horizon: Value, step: Value) -> Document:
+    @cache
+    def decimal_mark() -> str | None:
+        again = sheet_in(source)
+        columns = (again.column(r, h) for r in again.runs(alike.AT_ONCE) for h in ("min", "max"))
+        return decimal_mark_in(chain.from_iterable(map(set, columns)))
+
+    sheet, stride = sheet_in(source), coefficient(1 if step is None else step)
+    if stride <= 0:
+        raise FormatError(f"the step must be positive, and not {step}")
     events: dict[str, int] = {}
     numbers: list[Limit] = [None]
-    runs = list(_read(sheet, events, numbers))
+    runs = list(_read(sheet, events, numbers, decimal_mark))
     document = Document(Problem())
     # An earliest time is a path's length, and a path takes each lag at most once.
-    pushes = [[math.ceil(max(0, way * (number or 0))) for number in numbers] for way in (1, -1)]
+    pushes = [[-(-max(0, way * coefficient(n or 0)) // stride) for n in numbers] for way in (1, -1)]
     table = np.array(pushes, dtype=object)
     default = sum(np.maximum(*(table[k][run.limits[:, k]] for k in (0, 1))).sum() for run in runs)
-    horizon = horizon_or_default(document, horizon, default, "the sum of the lags")
-    document.problem.add_variables(events, range(horizon + 1))
+    default *= stride
+    last = horizon_or_default(document, horizon, default, "the sum of the lags")
+    document.problem.add_variables(events, _times(coefficient(last) // stride * stride, step))
     codes = np.array([_code(serial, number) for serial, number in enumerate(numbers)])
     for run in runs:
         _add(document.problem, run, numbers, codes)
     document.notes += sheet.notes + _look_alikes(list(events))
-    if any(isinstance(number, float) for number in numbers):
+    if any(coefficient(number or 0) % stride for number in numbers):
+        times = "whole numbers" if stride == 1 else f"multiples of {step}"
         document.notes.append(
-            "times are whole numbers, so a fractional min rounds up and a max down"
+            f"times are {times}, so a min between two rounds up and a max down: for finer times "
+            "give --step, or step= in Python"
         )
     return document
 
 
-def _read(sheet: Sheet, events: dict[str, int], numbers: list[Limit]) -> Iterator[_Lags]:
+def _times(last: Rational, step: Value) -> range | Domain:
+    """They are the kind of number that the step is."""
+    if step is None or isinstance(step, int):
+        return range(0, int(last) + 1, step or 1)
+    if isinstance(step, Fraction):
+        return Domain.grid(0, last, step)
+    return Domain.grid(0, float(last) if isinstance(step, float) else decimal_of(last), step)
+
+
+def _read(
+    sheet: Sheet,
+    events: dict[str, int],
+    numbers: list[Limit],
+    decimal_mark: Callable[[], str | None],
+) -> Iterator[_Lags]:
     """Each distinct cell is understood once."""
 
     def event(cell: str) -> int:
@@ -70,7 +102,7 @@ def _read(sheet: Sheet, events: dict[str, int], numbers: list[Limit]) -> Iterato
         return events.setdefault(cell, len(events))
 
     def limit(cell: str, heading: str) -> int:
-        if (number := number_in(cell, heading)) is None:
+        if (number := number_in(cell, heading, decimal_mark)) is None:
             return 0
         numbers.append(number)
         return len(numbers) - 1

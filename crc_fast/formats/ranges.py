@@ -1,15 +1,64 @@
-"""Integer domains as people type them: "0..480 600 1440..1920"."""
+"""Domains as people type them: "0..480 600 1440..1920", or "09:00..17:00 step 15 min"."""
 
 from __future__ import annotations
 
 import re
+from datetime import date, datetime
+from decimal import Decimal
+from fractions import Fraction
 
 from crc_fast.formats.document import excerpt, require_memory
+from crc_fast.formats.times import in_zone, parse_time, zone_name
 from crc_fast.runtime import Watch
 from crc_ref.model import Domain, FormatError
+from crc_ref.model.quantities import DATE, DAY, Scale, worded
+from crc_ref.model.syntax import spell
+from crc_ref.model.values import Value, exact
 
 _RUN = re.compile(r"([-+]?\d+)(?:\.\.([-+]?\d+))?")
 _STRIDED = re.compile(r"\s*([-+]?\d+)\s*\.\.\s*([-+]?\d+)\s+step\s+([1-9]\d*)\s*")
+
+_GRID = re.compile(r"(.*?)(?: step (.*?))?(?: in (\S+)| as (decimal|fraction)s?)?", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+]?\d{1,99}(?:[./]\d{1,99})?")
+_KINDS: dict[str, type] = {"decimal": Decimal, "fraction": Fraction}
+
+
+def parse_domain(text: str) -> Domain:
+    """Intervals of any kind, with commas between, then a step, and then a zone or a kind."""
+    if not re.search(r"[^-+\d\s.,]|\d-\d\d-|\d\.\d", text) or _STRIDED.fullmatch(text):
+        return parse_integers(text)
+    require_memory(60 * len(text))
+    found = _GRID.fullmatch(" ".join(text.split()))
+    assert found is not None
+    listed, step, zone, kind = found.groups()
+    as_kind = _KINDS.get((kind or "").lower())
+    intervals, watch = [], Watch()
+    for piece in watch.over(re.sub(r" ?\.\. ?", "..", listed).split(",")):
+        has_times = re.search(r"[a-zA-Z:]|\d-\d", piece)
+        for word in [piece.strip()] if has_times else piece.split():
+            first, dots, last = word.partition("..")
+            intervals.append(
+                [_value(end, as_kind, zone) for end in (first, last if dots else first)]
+            )
+    if step is None and all(first == last for first, last in intervals):
+        return Domain([first for first, _ in intervals])
+    if step is None and not all(type(end) in (int, date) for ends in intervals for end in ends):
+        raise FormatError(f'{excerpt(text)} needs a step, as in "step 0.5" or "step 15 min"')
+    return Domain.from_intervals(intervals, _value(step, as_kind, None) if step else 1)
+
+
+def _value(text: str, kind: type | None, zone: str | None) -> Value:
+    if _NUMBER.fullmatch(text) and not zone:
+        kind = Fraction if "/" in text else kind or (float if "." in text else int)
+        if exact(kind(text)) != Fraction(text):
+            raise FormatError(f'{text} has too many digits for a float: end with "as decimals"')
+        return kind(text)
+    if not re.match(r"-?\d", text):
+        raise FormatError(f"{excerpt(text)} is neither a whole number nor a range such as 0..9")
+    value = parse_time(text)
+    if zone and not isinstance(value, datetime):
+        raise FormatError(f"only datetimes have a time zone, and {text} is none")
+    return in_zone(value, zone) if zone and isinstance(value, datetime) else value
 
 
 def parse_integers(text: str) -> Domain:
@@ -28,8 +77,29 @@ def parse_integers(text: str) -> Domain:
     return Domain.from_intervals(runs)
 
 
-def unparse_runs(domain: Domain) -> str:
-    runs = " ".join(
+def unparse_runs(domain: Domain, between: str = " ") -> str:
+    """Of a domain that has no labels, or of integers."""
+    if domain.scale:
+        return _unparse_grid(domain, domain.scale)
+    runs = between.join(
         f"{first}..{last}" if first < last else str(first) for first, last in domain.runs
     )
     return runs if domain.step == 1 else f"{runs} step {domain.step}"
+
+
+def _unparse_grid(domain: Domain, scale: Scale) -> str:
+    def text(tick: int) -> str:
+        if not domain.is_numeric:
+            return spell(scale.value(tick))
+        number = tick * scale.unit
+        return str(number) if scale.kind is Fraction else worded(number, scale.dimension)
+
+    runs = ", ".join(f"{text(a)}..{text(b)}" if a < b else text(a) for a, b in domain.runs)
+    stride = domain.step * scale.unit
+    step = text(domain.step) if domain.is_numeric else worded(stride, scale.dimension)
+    if scale.dimension == DATE and stride == DAY and ".." in runs:
+        return runs
+    if scale.zone and (zone := zone_name(domain[0])):
+        return f"{runs} step {step} in {zone}"
+    kinds = {Decimal: " as decimals", Fraction: " as fractions", float: ".0" * step.isdecimal()}
+    return f"{runs} step {step}" + next((v for k, v in kinds.items() if scale.kind is k), "")

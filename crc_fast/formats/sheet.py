@@ -6,7 +6,7 @@ import csv
 import difflib
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from operator import itemgetter
 from typing import NamedTuple
@@ -23,14 +23,21 @@ _TITLE_LINES = 50
 
 
 class Rows(NamedTuple):
-    """Rows that are not blank, each with a cell for every heading, and the lines they end on."""
+    """Rows that are not blank, each with a cell for every heading, and the lines they end on.
+
+    Their `numbers` count from the headings as a spreadsheet does: a row of empty cells has one.
+    """
 
     cells: list[list[str]]
     lines: list[int]
+    numbers: list[int]
 
 
 class Sheet:
-    """Of the headings in `one_of`, one at least must be there, and each row must reach one."""
+    """Of the headings in `one_of`, one at least must be there, and each row must reach one.
+
+    A heading that has `synonyms` is the first of them that is there.
+    """
 
     def __init__(
         self,
@@ -38,7 +45,9 @@ class Sheet:
         required: Sequence[str],
         one_of: Sequence[str],
         optional: Sequence[str],
+        synonyms: Mapping[str, Sequence[str]] | None = None,
     ) -> None:
+        self._synonyms = synonyms or {}
         self.notes: list[str] = []
         self._required, self._one_of = required, one_of
         self._lines = source.lines(MAX_LINE)
@@ -54,20 +63,31 @@ class Sheet:
                     f"is {slips[0]!r} meant for it?"
                 )
             self.notes.append(f"there is no {missing} column, so no row has a {missing}")
-        self.notes += [f"the column {heading!r} is ignored" for heading in others]
+        if others:
+            names = ", ".join(map(repr, others))
+            self.notes.append(
+                f"the columns {names} are ignored"
+                if others[1:]
+                else f"the column {names} is ignored"
+            )
 
-    def runs(self, most: int) -> Iterator[Rows]:
+    def runs(
+        self, most: int, is_next_table: Callable[[list[str]], bool] | None = None
+    ) -> Iterator[Rows]:
         reader = csv.reader(
             self._unpadded(self._lines),
             delimiter=self._delimiter,
             skipinitialspace=True,
             strict=True,
         )
-        width, rows = len(self.headings), Rows([], [])
+        width, rows, number = len(self.headings), Rows([], [], []), 0
         unnamed = [at for at, heading in enumerate(self.headings) if not heading]
         try:
             for cells in reader:
-                line = self._skipped + reader.line_num
+                line, number = self._skipped + reader.line_num, number + (len(cells) > 1)
+                if is_next_table and is_next_table(cells):
+                    self.notes.append(f"the second table, from line {line} on, is ignored")
+                    break
                 if len(cells) != width or not cells[0].strip():
                     if not "".join(cells).strip():
                         continue
@@ -77,9 +97,10 @@ class Sheet:
                     unnamed = []
                 rows.cells.append(cells)
                 rows.lines.append(line)
+                rows.numbers.append(number)
                 if len(rows.cells) == most:
                     yield rows
-                    rows = Rows([], [])
+                    rows = Rows([], [], [])
         except csv.Error as error:
             raise FormatError(
                 f"line {self._skipped + reader.line_num}: {error}; check the quotes"
@@ -132,7 +153,9 @@ class Sheet:
         closest: tuple[int, int, list[str]] = (0, 0, [])
         for number, line in enumerate(islice(self._lines, _TITLE_LINES), start=1):
             for delimiter in ",;\t|":
-                found = {cell.strip(" \xa0\t\n\"'#").casefold() for cell in line.split(delimiter)}
+                found = set(
+                    self._named(cell.strip(" \xa0\t\n\"'#") for cell in line.split(delimiter))
+                )
                 missing = [heading for heading in self._required if heading not in found]
                 missing += [" or ".join(self._one_of)] * found.isdisjoint(self._one_of)
                 if not missing:
@@ -146,7 +169,7 @@ class Sheet:
                             self._unpadded([line]), delimiter=delimiter, skipinitialspace=True
                         )
                     )
-                    headings = [_clean(cell).strip("'# ").casefold() for cell in cells]
+                    headings = self._named(_clean(cell).strip("'# ") for cell in cells)
                     if set(self._required) <= set(headings) and set(self._one_of) & set(headings):
                         return number, delimiter, headings
                     self.notes.clear()
@@ -162,6 +185,15 @@ class Sheet:
             f"none of the first {_TITLE_LINES} lines has the headings "
             f"{', '.join(wanted[:-1])} and {wanted[-1]}"
         )
+
+    def _named(self, cells: Iterable[str]) -> list[str]:
+        headings = [cell.casefold() for cell in cells]
+        spaced = [" ".join(heading.replace("_", " ").split()) for heading in headings]
+        for heading, synonyms in self._synonyms.items():
+            for synonym in [each for each in synonyms if each in spaced][:1]:
+                at = spaced.index(synonym)
+                headings[at], spaced[at] = heading, ""
+        return headings
 
     def _unpadded(self, lines: Iterable[str]) -> Iterator[str]:
         """Strictness catches an unclosed quote, but would refuse a space after a closed one."""

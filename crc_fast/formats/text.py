@@ -9,29 +9,36 @@ import re
 import warnings
 from collections.abc import Callable
 from contextlib import nullcontext
+from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from itertools import pairwise
 
+from crc_fast.formats.cells import parse_decimal
 from crc_fast.formats.document import excerpt
-from crc_ref.model import Condition, Domain, FormatError, Variable, maximum, minimum
+from crc_fast.formats.times import DURATION, POINT, parse_time
+from crc_ref.model import Condition, Domain, FormatError, Variable, elapsed, maximum, minimum
 from crc_ref.model.arithmetic import calculate
 from crc_ref.model.condition import as_condition, joined
 from crc_ref.model.expression import Expression
+from crc_ref.model.quantities import TIMES, dimension_of
 from crc_ref.model.syntax import Node
 from crc_ref.model.values import KEYWORDS, PLAIN_NAME, Value, exact, is_number
 
 # A variable may be called `in` or `max`. It is what follows that makes them part of the syntax.
 _SYNTAX = (
     r"\.(?:implies|isin)\b|(?:max|min|maximum|minimum|range|Domain|Domain\.from_intervals)(?=\s*\()"
+    r"|(?:elapsed|date|time|datetime|timedelta|Decimal)(?=\s*\()"
+    r"|(?:week|day|hour|minute|(?:milli|micro)?second)s(?=\s*=[^=])"
     r"|in(?=\s+[\[{(]|[({]|\[(?!\d+\])|\s+range\s*\()"
 )
 _TOKEN = re.compile(
-    rf"""(?P<literal>"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|{_SYNTAX}|\d[\w.]*)"""
+    rf"(?P<duration>{DURATION})|(?P<point>{POINT})"
+    rf"""|(?P<literal>"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|{_SYNTAX}|\d[\w.]*)"""
     rf"|`[^`]*`|#\d*|{PLAIN_NAME.pattern}"
 )
 # For the short path: what may be a number or a name, and the words that must not be taken for one.
 WORD = re.compile(r"(-?\d[\w.]*|[\w#][\w\[\].]*|`[^`\0]*`)")
-SYNTAX = KEYWORDS | {"in", "max", "min", "maximum", "minimum", "range", "Domain"}
+SYNTAX = KEYWORDS | {"in", "max", "min", "maximum", "minimum", "range", "Domain", "elapsed"}
 _ARITHMETIC: dict[type[ast.AST], tuple[str, Callable[[Value, Value], Value]]] = {
     ast.Add: ("+", operator.add),
     ast.Sub: ("-", operator.sub),
@@ -51,22 +58,38 @@ _COMPARISONS: dict[type[ast.AST], Callable[[Value, Value], Value]] = {
     ast.NotIn: lambda subject, values: ~_among(subject, values),
 }
 _EXTREMES = {"max": maximum, "maximum": maximum, "min": minimum, "minimum": minimum}
+_TIMES: dict[str, Callable[..., Value]] = {
+    kind.__name__: kind for kind in (date, time, datetime, timedelta)
+}
 _MAY_WARN = re.compile(r"\\|[\d.][a-z]")
 
 
-def parse_condition(text: str, variable_named: Callable[[str], Variable]) -> Condition:
-    """`variable_named` gets each name as it is written: plain, in backticks, or as #position."""
+def parse_condition(text: str, named: Callable[[str], Variable | Domain]) -> Condition:
+    """`named` gets each name as it is written: plain, in backticks, or as #position."""
     names: dict[str, Value] = {"inf": math.inf}
+    points: dict[str, str] = {}
 
     def hide(token: re.Match[str]) -> str:
-        # Python would not take every name that we do.
+        # Python would not take every name that we do, nor any time.
         if token["literal"] or token[0] in KEYWORDS:
             return token[0]
-        placeholder = f"_{len(names)}"
-        names[placeholder] = variable_named(token[0])
+        placeholder = f"_{len(names)}_"
+        if token["point"]:
+            names[placeholder], points[placeholder] = None, token[0]
+        else:
+            names[placeholder] = (parse_time if token["duration"] else named)(token[0])
         return f" {placeholder} "
 
     source = _TOKEN.sub(hide, text)
+    for placeholder, point in points.items():
+        # Among integers, 2027-10-12 is a subtraction.
+        is_timed = any(
+            getattr(each, "dimension", "") in TIMES or dimension_of(each) for each in names.values()
+        )
+        if is_timed or not re.fullmatch(r"[1-9]\d+(?:-(?:00|[1-9]\d))+", point):
+            names[placeholder] = parse_time(point)
+        else:
+            source = source.replace(placeholder, point)
     try:
         # Python warns of odd escapes and of "1or 2", but silencing it is slow.
         odd = _MAY_WARN.search(source)
@@ -117,6 +140,10 @@ def _value(node: ast.expr, names: dict[str, Value]) -> Value:
             return _among(value(subject), value(values))
         case ast.Call(ast.Attribute(ast.Name("Domain"), "from_intervals"), [runs], []):
             return Domain.from_intervals(value(runs))
+        case ast.Call(ast.Name(kind), arguments, named) if kind in _TIMES:
+            return _TIMES[kind](
+                *map(value, arguments), **{str(k.arg): value(k.value) for k in named}
+            )
         case ast.Call(ast.Name(function), arguments, []):
             return _called(function, list(map(value, arguments)))
         case ast.Compare(first, tests, rest) if all(type(test) in _COMPARISONS for test in tests):
@@ -127,20 +154,20 @@ def _value(node: ast.expr, names: dict[str, Value]) -> Value:
 
 def _unknown() -> FormatError:
     return FormatError(
-        "only +, -, *, /, //, %, abs, min, max, comparisons, in, &, |, ^, ~, .isin and .implies "
-        "can be used"
+        "only +, -, *, /, //, %, abs, min, max, elapsed, comparisons, in, &, |, ^, ~, .isin and "
+        ".implies can be used"
     )
 
 
 def _arithmetical(operand: Value) -> Value:
-    if not (isinstance(operand, Expression) or is_number(operand)):
+    if not (isinstance(operand, Expression) or is_number(operand) or dimension_of(operand)):
         raise FormatError(f"there is no arithmetic on {excerpt(operand)}")
     return operand
 
 
 def _calculated(symbol: str, function: Callable[..., Value], left: Value, right: Value) -> Value:
     """Among numbers it is exact too, so that 0.1 + 0.2 is three tenths."""
-    if isinstance(left, Expression) or isinstance(right, Expression):
+    if not (is_number(left) and is_number(right)):
         return function(left, right)
     outcome = calculate(symbol, [exact(left), exact(right)])
     decimal = symbol != "/" and float in (type(left), type(right)) and -1e15 < outcome < 1e15
@@ -180,6 +207,10 @@ def _called(function: str, arguments: list[Value]) -> Value:
             denominator
         ):
             return Fraction(numerator, denominator)
+        case "Decimal", [str(digits)]:
+            return parse_decimal(digits)
+        case "elapsed", [start, end, calendar]:
+            return elapsed(start, end, calendar)
         case "range", _:
             return range(*arguments)
         case "Domain", [range() as values]:

@@ -1,7 +1,9 @@
 """Coordinates for each domain, and the way back to the user's values.
 
-A coordinate is the value itself where that is small enough, the value less an origin where
-the domain is narrow but far from zero, and otherwise the value's position.
+A coordinate is the value's tick where that is small enough, the tick less an origin where the
+domain is narrow but far from zero, and otherwise the value's position. A *counted* variable,
+whose lags are all counted on calendars, goes by position too: on its own calendar they are then
+plain lags.
 """
 
 from __future__ import annotations
@@ -15,7 +17,7 @@ import numpy as np
 from crc_fast.network import AXIS, LINK, REACH, RUN, Network
 from crc_fast.runtime import Flags, Int32s, Int64s, Records, Watch
 from crc_ref.model import Domain, LimitError
-from crc_ref.model.domains import FAR, PLAIN, flat_runs
+from crc_ref.model.domains import DOMAIN, FAR, PLAIN, flat_runs
 from crc_ref.model.result import ByName
 from crc_ref.model.store import Store
 from crc_ref.model.values import Solution, Value, label
@@ -32,12 +34,12 @@ class Axis(NamedTuple):
     @classmethod
     def of(cls, domain: Domain) -> Axis:
         first, last = domain.runs[0][0], domain.runs[-1][1]
-        if not domain.is_integer or last - first > 2 * REACH:
+        if not domain.in_ticks or last - first > 2 * REACH:
             return cls(domain, None)
         return cls(domain, 0 if max(-first, last) <= REACH else (first + last) // 2)
 
     def coordinate(self, position: int) -> int:
-        return position if self.origin is None else int(self.domain[position]) - self.origin
+        return position if self.origin is None else self.domain.tick(position) - self.origin
 
     def position(self, coordinate: int) -> int:
         if self.origin is None:
@@ -45,6 +47,8 @@ class Axis(NamedTuple):
         return self.domain.count_below(coordinate + self.origin)
 
     def value(self, coordinate: int) -> Value:
+        if self.origin == 0 and self.domain.scale and not self.domain.labels:
+            return self.domain.scale.value(coordinate)
         return self.domain[self.position(coordinate)]
 
     def reach(self) -> int:
@@ -54,8 +58,8 @@ class Axis(NamedTuple):
 class Axes:
     """The axes of the variables that a problem has now; later ones do not reach it."""
 
-    def __init__(self, store: Store) -> None:
-        self.store = store
+    def __init__(self, store: Store, is_counted: Flags | None = None) -> None:
+        self.store, self.is_counted = store, is_counted
         axis_of, records, runs = (
             store.domain_indices(),
             store.domains.records(),
@@ -64,16 +68,26 @@ class Axes:
         self.count = len(axis_of)
         self._made: dict[int, Axis] = {}
         self._encoded: list[int] = []
-        # [variable] whether its coordinates are not its values. None if that is so of none.
+        # [variable] whether its ticks are past REACH. None if that is so of none.
         self.is_far: Flags | None = None
         if (kinds := records["kind"]).any():
             self._encoded = np.flatnonzero(kinds[axis_of] != PLAIN).tolist()
             if (kinds == FAR).any():
                 self.is_far = kinds[axis_of] == FAR
                 runs = self._place_the_far(records, runs, axis_of)
+        if is_counted is not None:
+            self._encoded = np.flatnonzero(is_counted | (kinds[axis_of] != PLAIN)).tolist()
+            calendars, serials = np.unique(axis_of[is_counted], return_inverse=True)
+            by_position = np.zeros(len(calendars), dtype=DOMAIN)
+            by_position["size"], by_position["step"] = records["size"][calendars], 1
+            by_position["last"] = by_position["size"] - 1
+            axis_of[is_counted] = len(records) + serials
+            records = np.concatenate([records, by_position])
+        self._axis_of = axis_of
         # An AXIS is a DOMAIN with `room` in place of `kind`.
         axes = records.view(AXIS)
         axes["room"] = REACH // np.maximum(np.maximum(-axes["first"], axes["last"]), 1)
+        is_gapped = axes["step"] != 1
         self.empty_network = Network(
             links=np.empty(0, dtype=LINK),
             stairs=np.empty(0, dtype=np.uint8),
@@ -81,13 +95,16 @@ class Axes:
             axis_of=axis_of,
             axes=axes,
             runs=runs,
-            gapped=bool((axes["step"] != 1).any()),
+            gapped=bool(is_gapped.any() and is_gapped[axis_of].any()),
         )
 
     def __getitem__(self, variable: int) -> Axis:
-        if variable not in self._made:
-            self._made[variable] = Axis.of(self.store.domain(variable))
-        return self._made[variable]
+        index = self._axis_of.item(variable)
+        if index not in self._made:
+            domain = self.store.domain(variable)
+            is_counted = self.is_counted is not None and self.is_counted[variable]
+            self._made[index] = Axis(domain, None) if is_counted else Axis.of(domain)
+        return self._made[index]
 
     def _place_the_far(self, records: Records, runs: Records, axis_of: Int32s) -> Records:
         """Fill in the records that the model could not, and return `runs` with theirs added."""
@@ -95,7 +112,7 @@ class Axes:
         for index, variable in zip(*np.unique(axis_of, return_index=True), strict=True):
             if records[index]["kind"] != FAR:
                 continue
-            axis = self[variable]
+            axis = Axis.of(self.store.domain(variable))
             domain, start = axis.domain, len(runs) + len(more) // 3
             if axis.origin is None and domain.size > REACH:
                 name = label(self.store.names[variable])

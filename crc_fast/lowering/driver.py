@@ -10,6 +10,7 @@ import numpy as np
 
 from crc_fast.lowering.axes import Axes
 from crc_fast.lowering.builder import Builder
+from crc_fast.lowering.counts import by_position, counted_variables, with_counts
 from crc_fast.lowering.kernels import Rows, Tables
 from crc_fast.lowering.linear import bulk_rows, linked, linked_choices, single_rows
 from crc_fast.lowering.outline import traced
@@ -38,9 +39,9 @@ class Lowered:
 def lower(problem: Problem, watch: Watch) -> Lowered:
     """Rows and tables go straight to the kernels, and whatever is `intricate` to a Builder."""
     store = store_of(problem)
-    axes, singles = Axes(store), store.singles
+    axes, singles = Axes(store, counted_variables(store)), store.singles
     network, builder, intricate = axes.empty_network, Builder(axes, watch), list(singles.intricate)
-    batches = [single_rows(singles.rows)] if singles.rows else []
+    batches = [by_position(axes, single_rows(singles.rows))] if singles.rows else []
     for block in store.blocks:
         constraints = np.arange(block.first, block.first + len(block.xs), dtype=np.int32)
         constraints.flags.writeable = False
@@ -53,8 +54,13 @@ def lower(problem: Problem, watch: Watch) -> Lowered:
             far = axes.is_far[block.xs] | axes.is_far[block.ys]
             batches.append(_without(far, bulk_rows(constraints, block), intricate))
     links, unsafe = linked(network, batches)
-    choices = [linked_choices(network, single_rows(singles.choices))] if singles.choices else []
-    network = _with_links(network, [links, *choices])
+    parts = [links]
+    if singles.choices:
+        parts.append(linked_choices(network, by_position(axes, single_rows(singles.choices))))
+    if singles.counts:
+        network = with_counts(network, axes, watch)
+        parts.append(network.links)
+    network = _with_links(network, parts)
     network = _completed(network, builder, sorted({*intricate, *unsafe}), store.constraint)
     return Lowered(axes, network, builder.impossible)
 

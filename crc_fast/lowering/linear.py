@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from fractions import Fraction
 from itertools import cycle
 
 import numpy as np
@@ -12,8 +13,9 @@ from crc_fast.network import BEYOND, CLAUSE, FLOOR, LINK, TRIGGER, Network
 from crc_fast.runtime import Int32s, Int64s, Records
 from crc_ref.model.arrays import frozen
 from crc_ref.model.bulk import LinearRows, Numbers
+from crc_ref.model.quantities import amount
 from crc_ref.model.singles import ROW
-from crc_ref.model.values import Exact, Rational, Value, exact
+from crc_ref.model.values import Exact, Rational, Value
 
 # No safe row's left side comes near this, so clipping a constant to it changes no answer.
 _FAR = 3 * BEYOND // 2
@@ -53,11 +55,12 @@ def single_rows(rows: bytearray | list[tuple[int, ...]]) -> Rows:
 
 def bulk_rows(constraints: Int32s, block: LinearRows) -> Rows:
     if object not in (block.a.dtype, block.b.dtype, block.c.dtype):
-        a, b, c = map(_floored, (block.a, block.b, block.c))
-        return Rows(constraints, block.xs, block.ys, a, b, c)
+        a, b = _floored(block.a), _floored(block.b)
+        return Rows(constraints, block.xs, block.ys, a, b, _in_ticks(block.c, block.unit))
     count = max(map(len, (block.a, block.b, block.c)))
-    columns = (cycle(map(exact, column.tolist())) for column in (block.a, block.b, block.c))
-    whole = [_whole(*numbers) for _, *numbers in zip(range(count), *columns, strict=False)]
+    columns = (cycle(map(amount, column.tolist())) for column in (block.a, block.b, block.c))
+    rows = zip(range(count), *columns, strict=False)
+    whole = [_whole(a * block.unit, b * block.unit, c) for _, a, b, c in rows]
     return Rows(constraints, block.xs, block.ys, *frozen(np.array(whole).T, np.int64))
 
 
@@ -69,6 +72,17 @@ def _whole(a: Rational, b: Rational, c: Exact) -> tuple[int, int, int]:
         return _FAR, _FAR, 0
     limit = c if isinstance(c, float) else c * scale
     return a, b, math.floor(min(max(limit, -_FAR), _FAR))
+
+
+def _in_ticks(limits: Numbers, unit: Rational) -> Int64s:
+    """Rounded down. Each distinct decimal is worked out once."""
+    if limits.dtype.kind == "m" and type(unit) is int:
+        return frozen(limits.view(np.int64) // unit, np.int64)
+    if unit == 1:
+        return _floored(limits)
+    distinct, at = np.unique(limits, return_inverse=True)
+    ticks = [_whole(1, 0, amount(limit) / Fraction(unit))[2] for limit in distinct.tolist()]
+    return frozen(np.array(ticks)[at], np.int64)
 
 
 def _floored(numbers: Numbers) -> Int64s:

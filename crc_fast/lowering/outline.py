@@ -137,7 +137,10 @@ def _sample(domains: Domains, formula: Formula) -> tuple[Int64s, Int64s]:
             case Inequality(terms, limit):
                 for x, factor in terms.items():
                     others = [
-                        b * domains[y][at] for y, b in terms.items() if y != x for at in around(y)
+                        b * domains[y].tick(at)
+                        for y, b in terms.items()
+                        if y != x
+                        for at in around(y)
                     ]
                     marks[x] += [
                         domains[x].count_below((limit - o) // factor) for o in others or [0]

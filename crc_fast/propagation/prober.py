@@ -45,7 +45,8 @@ class Prober:
         A closed box respects all that its cycles imply, so no later demand has to leap.
         """
         stretch = patience * self._pass
-        for piece in self.watch.pieces(len(self.network.links), QUOTA):
+        pieces = list(self.watch.pieces(len(self.network.links), QUOTA))
+        for piece in self.watch.over(pieces[:: -1 if self.graph.skipped == 0 else 1]):
             seed(self.network, self.graph, self.box, self.network.links[piece])
         self._run(RESUME, 0, min(stretch, most_work))
         if self.outcome == PAUSED and not can_creep(self.network):

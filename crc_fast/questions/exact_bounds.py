@@ -9,6 +9,7 @@ from crc_fast.propagation import Explorer
 from crc_fast.questions.satisfied import solved
 from crc_fast.runtime import Watch
 from crc_ref.model import Problem
+from crc_ref.model.result import warn_if_unsorted
 from crc_ref.model.values import Value
 
 
@@ -30,6 +31,7 @@ def bounds(
 
 
 def bounds_in(explorer: Explorer, axes: Axes) -> dict[Hashable, tuple[Value, Value]]:
+    warn_if_unsorted(axes.store)
     explorer.tighten_all()
     sides = (
         axes.values(side, explorer.watch) for side in (explorer.bound[::2], -explorer.bound[1::2])

@@ -7,7 +7,9 @@ from crc_fast.network import BEYOND
 from crc_fast.propagation import Argument, Inference, Reach, Satisfied, decide, trace
 from crc_fast.runtime import Watch
 from crc_ref.model import Problem, Proof
-from crc_ref.model.proof import PROOF_VERSION, Bound, Lag, Step, sentences
+from crc_ref.model.proof import PROOF_VERSION, Bound, Lag, Step
+from crc_ref.model.rounding import rounding_hint
+from crc_ref.model.sentences import sentences
 
 
 def explain(problem: Problem, *, time_limit: float | None = None) -> Proof | None:
@@ -31,7 +33,10 @@ def explain(problem: Problem, *, time_limit: float | None = None) -> Proof | Non
         steps = _steps(axes, trace(verdict, watch), watch)
     for step in watch.over(steps):
         step["text"] = "\n".join(watch.over(sentences(axes.store, step)))
-    return Proof(version=PROOF_VERSION, steps=steps)
+    cited = [lag[0] for step in steps for lag in step.get("lags", [])]
+    cited += [step["constraint"] for step in steps if "constraint" in step]
+    hint = rounding_hint(map(axes.store.constraint, watch.over(dict.fromkeys(cited))))
+    return Proof(version=PROOF_VERSION, steps=steps, **({"hint": hint} if hint else {}))
 
 
 def _steps(axes: Axes, inferences: list[Inference], watch: Watch) -> list[Step]:
@@ -81,6 +86,8 @@ def _lags(axes: Axes, argument: Argument, rule: str, watch: Watch) -> Step:
         first = lags.index(min(lags))
         lags = lags[first:] + lags[:first]
     step: Step = {"lags": list(map(list, lags))}
+    if axes[lags[0].x].origin is None:
+        return step | {"counted": True}
     if argument.periods:
         step["periods"] = list(argument.periods)
     if strided := [x for x in dict.fromkeys(lag.x for lag in lags) if axes[x].domain.step > 1]:

@@ -6,6 +6,7 @@ from crc_fast.lowering import lower
 from crc_fast.propagation import Satisfied, decide, minimal_core
 from crc_fast.runtime import Watch
 from crc_ref.model import Constraint, Problem
+from crc_ref.model.rounding import Conflict
 
 
 def conflict(problem: Problem, *, time_limit: float | None = None) -> list[Constraint] | None:
@@ -27,4 +28,4 @@ def conflict(problem: Problem, *, time_limit: float | None = None) -> list[Const
     verdict = decide(lowered.network, watch)
     if isinstance(verdict, Satisfied):
         return None
-    return list(map(lowered.axes.store.constraint, watch.over(minimal_core(verdict, watch))))
+    return Conflict(map(lowered.axes.store.constraint, watch.over(minimal_core(verdict, watch))))

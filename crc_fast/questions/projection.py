@@ -15,7 +15,7 @@ from crc_fast.questions.satisfied import solved
 from crc_fast.runtime import Int64s, Watch, require
 from crc_ref.model import Condition, LimitError, Problem, Variable
 from crc_ref.model.condition import Truth, joined
-from crc_ref.model.lookups import values_at
+from crc_ref.model.lookups import ticks_at
 from crc_ref.model.problem import store_of
 from crc_ref.model.relations import Intervals, Table
 from crc_ref.model.result import Variables
@@ -108,7 +108,7 @@ def _probed_rows(explorer: Explorer, axes: Axes, kept: list[int]) -> Iterator[_R
 
 
 def _within(x: Variable, first: int, last: int) -> Condition:
-    if not x.domain.is_numeric:
+    if not (x.domain.is_numeric or x.domain.in_ticks):
         return x.isin(x.domain.between(first, last))
     return joined("&", [x >= x.domain[first], x <= x.domain[last]])
 
@@ -117,7 +117,7 @@ def _one_of(x: Variable, positions: Int64s) -> Condition:
     if positions[-1] - positions[0] < len(positions):
         return _within(x, int(positions[0]), int(positions[-1]))
     if len(positions) > _MAX_SPELLED and x.domain.is_integer:
-        values = values_at(x.domain, positions)
+        values = ticks_at(x.domain, positions)
         return Table(x, x, values, values, True)
     return x.isin([x.domain[position] for position in positions.tolist()])
 
@@ -126,7 +126,7 @@ def _relation(
     x: Variable, y: Variable, positions: Int64s, lo: Int64s, hi: Int64s, watch: Watch
 ) -> Condition:
     is_dense = len(positions) > max(_MAX_SPELLED, x.domain.size // 16)
-    if x.domain.size <= _MAX_ROWS or is_dense or not x.domain.is_integer:
+    if x.domain.size <= _MAX_ROWS or is_dense or not x.domain.in_ticks:
         first, last = np.ones(x.domain.size, dtype=np.int64), np.zeros(x.domain.size, np.int64)
         first[positions], last[positions] = lo, hi
         return Intervals(x, y, first, last)

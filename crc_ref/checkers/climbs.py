@@ -27,7 +27,7 @@ def check_climb(store: Store, lags: list[Lag], periods: list[int]) -> None:
     for lag, (source, target) in zip(lags, ends, strict=True):
         if abs(lag.x_factor) * period[source] != abs(lag.y_factor) * period.get(target, 0):
             raise CheckError("shifting by the periods changes a lag")
-    floor = {(x, sign): sign * store.domain(x)[0 if sign > 0 else -1] for x, sign in period}
+    floor = {(x, sign): sign * store.domain(x).tick(0 if sign > 0 else -1) for x, sign in period}
     stride = {(x, sign): store.domain(x).step for x, sign in period}
     start = ends[0][0]
     least = {start: floor[start]}

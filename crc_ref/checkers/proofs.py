@@ -6,13 +6,15 @@ import re
 from collections.abc import Mapping
 
 from crc_ref.checkers.climbs import check_climb
+from crc_ref.checkers.counts import implies_count
 from crc_ref.checkers.regions import allows_some
 from crc_ref.model import CheckError, Constraint, Problem
 from crc_ref.model.comparison import Flag
 from crc_ref.model.condition import Equivalence
 from crc_ref.model.normal import Inequality
 from crc_ref.model.problem import store_of
-from crc_ref.model.proof import PROOF_VERSION, Bound, Lag, Step, sentences, total_of
+from crc_ref.model.proof import PROOF_VERSION, Bound, Lag, Step, total_of
+from crc_ref.model.sentences import respelled, sentences
 from crc_ref.model.store import Store
 from crc_ref.model.syntax import Node
 from crc_ref.model.values import Value, escaped
@@ -91,9 +93,9 @@ class _Checker:
             return True
         cited = [Lag(*lag).constraint for lag in step.get("lags", [])] + [step.get("constraint")]
         conditions = (self.constraint(at).condition for at in cited if at is not None)
-        pattern = re.escape(expected)
+        text, pattern = respelled(text), re.escape(respelled(expected))
         for condition in filter(_has_newer_operator, conditions):
-            pattern = pattern.replace(re.escape(f"({condition})"), r"\(.*\)")
+            pattern = pattern.replace(re.escape(respelled(f"({condition})")), r"\(.*\)")
         return re.fullmatch(pattern, text) is not None
 
     def close(self, gives: Bound | None) -> None:
@@ -123,8 +125,15 @@ class _Checker:
             constraint = self.constraint(lag.constraint)
             box = {x.position: range(x.domain.size) for x in constraint.variables}
             _require(sorted(box) == sorted([lag.x, lag.y]), "a lag is on other variables")
+            if step.get("counted"):
+                _require(step["rule"] == "cycle", "only a cycle can be counted")
+                _require(
+                    implies_count(constraint.condition, lag), f"{constraint} allows a smaller gap"
+                )
+                continue
             _require(
-                all(self.store.domain(x).is_integer for x in box), "a lag needs integer domains"
+                all(self.store.domain(x).in_ticks for x in box),
+                "a lag needs integer domains, or ticks",
             )
             _require(lag.x_factor * lag.y_factor != 0, "a factor cannot be 0")
             broken = Inequality({lag.y: lag.y_factor, lag.x: -lag.x_factor}, lag.gap - 1)
@@ -138,7 +147,8 @@ class _Checker:
         for lag, following in zip(cycle, cycle[1:] + cycle[:1], strict=True):
             joins = lag.y == following.x and lag.y_factor * following.x_factor > 0
             _require(joins, "the cycle is open")
-        (factor, constant), domain = total_of(cycle), self.store.domain(cycle[0].x)
+        (start, constant, end), domain = total_of(cycle), self.store.domain(cycle[0].x)
+        factor = start - end
         if factor > 0:
             return range(domain.count_below(-constant // factor + 1))
         if factor < 0:

@@ -85,13 +85,15 @@ def _are_opposed(one: Inequality, other: Inequality, domains: Domains) -> bool:
     common = math.gcd(*other.terms.values())
     if one.terms != {x: -factor // common for x, factor in other.terms.items()}:
         return False
-    some_sum = sum(factor * int(domains[x][0]) for x, factor in one.terms.items())
+    some_sum = sum(factor * domains[x].tick(0) for x, factor in one.terms.items())
     stride = math.gcd(*(factor * domains[x].step for x, factor in one.terms.items()))
     return one.limit - (one.limit - some_sum) % stride < -(other.limit // common)
 
 
 def _extremes(leaf: Inequality | Stepped, box: Box, domains: Domains) -> tuple[int, int]:
-    ends = {x: (domains[x][box[x][0]], domains[x][box[x][-1]]) for x in variables_of(leaf)}
+    ends = {
+        x: (domains[x].tick(box[x][0]), domains[x].tick(box[x][-1])) for x in variables_of(leaf)
+    }
     return extremes(leaf.terms.items(), ends)
 
 

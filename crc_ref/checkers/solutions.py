@@ -10,8 +10,10 @@ from crc_ref.model import CheckError, Problem
 from crc_ref.model.bulk import LinearRows, Rows
 from crc_ref.model.constraint import cited
 from crc_ref.model.problem import store_of
+from crc_ref.model.quantities import amount
 from crc_ref.model.result import name_of
-from crc_ref.model.values import Value, exact
+from crc_ref.model.syntax import shown
+from crc_ref.model.values import Value
 
 Name = TypeVar("Name", bound=Hashable)
 
@@ -40,7 +42,7 @@ def check_solution(problem: Problem, solution: Mapping[Name, Value] | None) -> N
             raise CheckError(f"the solution gives two values to {store.variable(x)}")
         place = store.domain(x).position(value)
         if place is None:
-            raise CheckError(f"{value!r} is not in the domain of {store.variable(x)}")
+            raise CheckError(f"{shown(value)} is not in the domain of {store.variable(x)}")
         # The domain's own value: a NumPy scalar in its place could overflow.
         values[x], places[x] = store.domain(x)[place], place
     if len(values) < len(store.names):
@@ -55,7 +57,7 @@ def check_solution(problem: Problem, solution: Mapping[Name, Value] | None) -> N
         ]
     if broken:
         constraint = store.constraint(min(broken))
-        given = " and ".join(f"{x} = {values[x.position]!r}" for x in constraint.variables)
+        given = " and ".join(f"{x} = {shown(values[x.position])}" for x in constraint.variables)
         raise CheckError(f"{cited(constraint)} is broken" + f" by {given}" * bool(given))
 
 
@@ -63,9 +65,9 @@ def _rows_hold(block: Rows, values: dict[int, Value], places: dict[int, int]) ->
     """In Python's exact numbers, but with no Constraint made for each row."""
     xs, ys = block.xs.tolist(), block.ys.tolist()
     if isinstance(block, LinearRows):
-        columns = (cycle(map(exact, column.tolist())) for column in (block.a, block.b, block.c))
+        columns = (cycle(map(amount, column.tolist())) for column in (block.a, block.b, block.c))
         for x, y, a, b, c in zip(xs, ys, *columns, strict=False):
-            yield a * values[x] + b * values[y] <= c
+            yield a * amount(values[x]) + b * amount(values[y]) <= c
     else:
         for x, y, lo, hi in zip(xs, ys, block.lo, block.hi, strict=True):
             yield int(lo[places[x]]) <= places[y] <= int(hi[places[x]])

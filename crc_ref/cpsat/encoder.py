@@ -8,14 +8,13 @@ from fractions import Fraction
 from itertools import product
 from typing import TypeAlias
 
-from crc_ref.cpsat.sums import Sum, Sums, checked, scale_for
-from crc_ref.model import Condition, LimitError, Problem, Variable
+from crc_ref.cpsat.sums import Sum, Sums, checked, code, scale_for
+from crc_ref.model import Condition, Domain, LimitError, Problem, Variable
 from crc_ref.model.comparison import COMPARE, Comparison, Flag, LabelComparison, Membership
 from crc_ref.model.condition import Equivalence, Implication, Junction, Negation, Truth
 from crc_ref.model.extras import needs_extra
 from crc_ref.model.relations import Table
 from crc_ref.model.result import ByName
-from crc_ref.model.scope import Unknown
 from crc_ref.model.values import Value, exact, is_number
 
 with needs_extra("cpsat"):
@@ -51,10 +50,11 @@ class _Encoder(Sums):
     def __init__(self, problem: Problem) -> None:
         super().__init__(cp_model.CpModel())
         for x in problem.variables:
-            self.include(self.declare(x), max(abs(x.domain.runs[0][0]), x.domain.runs[-1][1]))
+            coded = x.domain if x.domain.is_integer else Domain(range(x.domain.size))
+            self.include(self.declare(x, coded), max(abs(coded.tick(0)), coded.tick(-1)))
 
-    def declare(self, variable: Variable) -> cp_model.IntVar:
-        runs, step = variable.domain.runs, variable.domain.step
+    def declare(self, variable: Variable, coded: Domain) -> cp_model.IntVar:
+        runs, step = coded.runs, coded.step
         first, last = checked(runs[0][0]), checked(runs[-1][1])
         if step == 1:
             values = cp_model.Domain.from_intervals([list(run) for run in runs])
@@ -125,7 +125,8 @@ class _Encoder(Sums):
         self.restrict(total, [p[:2] for p in pieces if holds(p[2], 0) == wanted], when)
 
     def among(self, membership: Membership, wanted: bool, when: When) -> None:
-        subject, members = self.of(membership.operands[0]), membership.members
+        subject = self.of(membership.operands[0]).times(1 / Fraction(membership.unit))
+        members = membership.members
         if members is None or isinstance(subject.constant, float):
             self.enforce(Truth(subject.constant in (members or ())), wanted, when)
             return
@@ -177,13 +178,6 @@ class _Encoder(Sums):
         )
         return left.plus(right.times(-1))
 
-    def looked_up(self, x: Unknown, entries: list[int]) -> Sum:
-        reach = checked(max(map(abs, entries)))
-        entry = self.model.new_int_var(-reach, reach, "")
-        rows = [(_code(x, at), value) for at, value in enumerate(entries)]
-        self.model.add_allowed_assignments([self.variables[x.position], entry], rows)
-        return self.include(entry, reach)
-
     def restrict(
         self, total: cp_model.LinearExpr, runs: Iterable[tuple[int, ...]], when: When
     ) -> None:
@@ -199,15 +193,15 @@ class _Encoder(Sums):
         scope = condition.scope
         if isinstance(condition, Table) and len(scope) == 2:
             cells = zip(condition.down.tolist(), condition.across.tolist(), strict=True)
-            tuples = [[_code(x, at) for x, at in zip(scope, cell, strict=True)] for cell in cells]
+            tuples = [[code(x, at) for x, at in zip(scope, cell, strict=True)] for cell in cells]
             allowed = condition.allowed == wanted
         else:
             if math.prod(x.domain.size for x in scope) > MAX_LISTED:
                 raise LimitError(f"{condition} has more than {MAX_LISTED:,} pairs to list")
-            coded = ([(value, _code(x, at)) for at, value in enumerate(x.domain)] for x in scope)
+            coded = ([(value, code(x, at)) for at, value in enumerate(x.domain)] for x in scope)
             allowed = True
             tuples = [
-                [code for _, code in point]
+                [held for _, held in point]
                 for point in product(*coded)
                 if condition.allows(*(value for value, _ in point)) == wanted
             ]
@@ -215,10 +209,6 @@ class _Encoder(Sums):
             self.model.add_allowed_assignments if allowed else self.model.add_forbidden_assignments
         )
         add([self.variables[x.position] for x in scope], tuples).only_enforce_if(when)
-
-
-def _code(variable: Unknown, position: int) -> int:
-    return int(variable.domain[position]) if variable.domain.is_integer else position
 
 
 def _doubled(key: Value, first: int, last: int) -> int:

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import math
+import operator
+from collections.abc import Hashable
 from fractions import Fraction
 from typing import NamedTuple
 
-from crc_ref.model import LimitError, Variable
+from crc_ref.model import Domain, LimitError, Variable
 from crc_ref.model.expression import Operation
 from crc_ref.model.extras import needs_extra
-from crc_ref.model.values import Exact, Rational, exact
+from crc_ref.model.quantities import amount
+from crc_ref.model.scope import Unknown
+from crc_ref.model.values import Exact, Rational
 
 with needs_extra("cpsat"):
     from ortools.sat.python import cp_model
@@ -42,6 +46,8 @@ class Sums:
         self.variables: list[cp_model.IntVar] = []
         # No value of the variable with that index is further from zero.
         self._reach: list[int] = []
+        self._amounts: dict[int, Sum] = {}
+        self._ranks: dict[Hashable, Sum] = {}
 
     def include(self, variable: cp_model.IntVar, reach: int) -> Sum:
         """The problem's own variables come first, so that their indices are their positions."""
@@ -51,9 +57,13 @@ class Sums:
 
     def of(self, operand: object) -> Sum:
         if isinstance(operand, Variable):
-            return Sum({operand.position: 1}, 0)
+            if operand.position not in self._amounts:
+                self._amounts[operand.position] = self.tick(operand).times(operand.unit)
+            return self._amounts[operand.position]
         if not isinstance(operand, Operation):
-            return Sum({}, exact(operand))
+            return Sum({}, amount(operand))
+        if operand.operator == "elapsed":
+            return self.elapsed(*operand.operands)
         parts = list(map(self.of, operand.operands))
         left, right = parts[0], parts[-1]
         match operand.operator:
@@ -75,7 +85,74 @@ class Sums:
                 return self.greatest([left, left.times(-1)])
             case "maximum":
                 return self.greatest(parts)
-        return self.greatest([part.times(-1) for part in parts]).times(-1)
+        return self.least(parts)
+
+    def tick(self, x: Variable) -> Sum:
+        """From what its variable in the model holds."""
+        held, domain = Sum({x.position: 1}, 0), x.domain
+        if domain.is_integer:
+            return held
+        if len(domain.runs) == 1 and domain.in_ticks:
+            return held.times(domain.step).plus(Sum({}, domain.tick(0)))
+        if domain.unsorted:
+            return self.looked_up(x, list(domain.unsorted))
+        shifts = [
+            first - offset for (first, _), offset in zip(domain.runs, domain.offsets, strict=True)
+        ]
+        return held.plus(*self.by_run(held, [*domain.offsets, domain.size], shifts))
+
+    def elapsed(self, x: object, y: object, calendar: Domain) -> Sum:
+        start, end = (self.of(side).times(1 / Fraction(calendar.unit)) for side in (x, y))
+        counts = []
+        for way in (1, -1):
+            # Forward the ends round up, and backward they go to the tick after.
+            ticks = (
+                self.quotient(side, -way).times(-way).plus(Sum({}, int(way < 0)))
+                for side in (start, end)
+            )
+            before, after = (self.rank(tick, calendar) for tick in ticks)
+            counts.append(
+                self.greatest([after.plus(before.times(-1)).times(way), Sum({}, 0)]).times(way)
+            )
+        return counts[0].plus(counts[1])
+
+    def rank(self, tick: Sum, calendar: Domain) -> Sum:
+        """How many of the calendar's ticks are less."""
+        key = frozenset(tick.terms.items()), tick.constant, calendar
+        if key in self._ranks:
+            return self._ranks[key]
+        first, past = Sum({}, calendar.tick(0)), Sum({}, calendar.tick(-1) + 1)
+        inside = self.greatest([self.least([tick, past]), first])
+        if len(calendar.runs) == 1:
+            rank = self.quotient(first.plus(inside.times(-1)), calendar.step).times(-1)
+        else:
+            firsts, totals = (
+                [first for first, _ in calendar.runs],
+                [*calendar.offsets[1:], calendar.size],
+            )
+            shifts = list(map(operator.sub, calendar.offsets, firsts))
+            shift, total = self.by_run(inside, [*firsts, calendar.tick(-1) + 2], shifts, totals)
+            rank = self.least([inside.plus(shift), total])
+        return self._ranks.setdefault(key, rank)
+
+    def by_run(self, total: Sum, edges: list[int], *columns: list[int]) -> list[Sum]:
+        """Each column's entry k, where edges[k] <= total < edges[k + 1]."""
+        run, entries = self.model.new_int_var(0, len(edges) - 2, ""), []
+        for column in (edges[:-1], edges[1:], *columns):
+            entry = self.model.new_int_var(checked(min(column)), checked(max(column)), "")
+            self.model.add_element(run, column, entry)
+            entries.append(self.include(entry, max(map(abs, column))))
+        value, low, high = (self.whole(each)[0] for each in (total, *entries[:2]))
+        self.model.add(low <= value)
+        self.model.add(value < high)
+        return entries[2:]
+
+    def looked_up(self, x: Unknown, entries: list[int]) -> Sum:
+        reach = checked(max(map(abs, entries)))
+        entry = self.model.new_int_var(-reach, reach, "")
+        rows = [(code(x, at), value) for at, value in enumerate(entries)]
+        self.model.add_allowed_assignments([self.variables[x.position], entry], rows)
+        return self.include(entry, reach)
 
     def whole(self, total: Sum) -> tuple[cp_model.LinearExpr, int]:
         """A sum whose numbers are all integers, and how far from zero it can be."""
@@ -95,10 +172,15 @@ class Sums:
         self.model.add_max_equality(top, sums)
         return self.include(top, max(reaches)).times(1 / scale)
 
+    def least(self, parts: list[Sum]) -> Sum:
+        return self.greatest([part.times(-1) for part in parts]).times(-1)
+
     def quotient(self, total: Sum, divisor: Exact) -> Sum:
         """CP-SAT's own division rounds towards zero, so this is by its definition."""
         total = total.times(1 / Fraction(divisor))
         scale = scale_for([*total.terms.values(), total.constant, 1]).numerator
+        if scale == 1:
+            return total
         numerator, reach = self.whole(total.times(scale))
         reach = reach // scale + 1
         rounded = self.model.new_int_var(-reach, reach, "")
@@ -107,6 +189,11 @@ class Sums:
 
     def remainder(self, total: Sum, divisor: Exact) -> Sum:
         return total.plus(self.quotient(total, divisor).times(-divisor))
+
+
+def code(variable: Unknown, position: int) -> int:
+    """What its variable in the model holds, for the value at `position`."""
+    return variable.domain.tick(position) if variable.domain.is_integer else position
 
 
 def scale_for(numbers: list[Exact]) -> Fraction:

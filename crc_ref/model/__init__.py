@@ -13,7 +13,8 @@ from crc_ref.model.errors import (
     LimitError,
     TimeLimitError,
 )
-from crc_ref.model.expression import Variable, maximum, minimum
+from crc_ref.model.expression import Variable
+from crc_ref.model.functions import elapsed, maximum, minimum
 from crc_ref.model.problem import Problem
 from crc_ref.model.proof import Proof
 from crc_ref.model.relations import intervals, matrix, predicate, table
@@ -33,6 +34,7 @@ __all__ = [
     "Result",
     "TimeLimitError",
     "Variable",
+    "elapsed",
     "intervals",
     "matrix",
     "maximum",

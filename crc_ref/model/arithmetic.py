@@ -9,9 +9,19 @@ from fractions import Fraction
 from typing import cast
 
 from crc_ref.model.comparison import Term, value_of
+from crc_ref.model.domain import Domain
 from crc_ref.model.errors import LimitError
 from crc_ref.model.scope import DOUBLING, Scope, Unknown, deeper, joint_scope
-from crc_ref.model.values import Exact, Value, exact
+from crc_ref.model.values import Exact, Rational, Value
+
+
+def _elapsed(start: Rational, end: Rational, calendar: Domain) -> int:
+    """The calendar's values from `start`, which counts, to `end`, which does not."""
+    first, last = calendar.span_of(min(start, end), max(start, end))
+    at_end = calendar.span_of(end, end)
+    count = last - first - (at_end[1] - at_end[0])
+    return count if start <= end else -count
+
 
 MEANINGS: dict[str, Callable[..., Exact]] = {
     "+": operator.add,
@@ -24,6 +34,7 @@ MEANINGS: dict[str, Callable[..., Exact]] = {
     "abs": abs,
     "maximum": lambda *numbers: max(numbers),
     "minimum": lambda *numbers: min(numbers),
+    "elapsed": _elapsed,
 }
 # Each absolute value doubles the linear cases that a comparison falls into.
 MAX_CASES = 1024
@@ -49,7 +60,7 @@ def measure(sides: Sequence[Value]) -> tuple[Scope, int]:
     while pending:
         node, depth = pending.pop()
         if not isinstance(node, Term):
-            has_infinity |= isinstance(exact(node), float)
+            has_infinity |= isinstance(value_of(node, {}), float)
         elif not node.operator:
             scope = joint_scope(scope, (cast("Unknown", node),), advice)
         else:
@@ -86,6 +97,8 @@ def _cases(node: object) -> int:
     if node.operator in ("maximum", "minimum"):
         return sum(cases)
     product = math.prod(cases)
+    if node.operator == "elapsed":
+        return (product + 1) ** 2
     return (
         2 * product if node.operator == "abs" else product**2 if node.operator == "%" else product
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import TypeAlias
 
 import numpy as np
@@ -12,17 +13,21 @@ from numpy.typing import ArrayLike, NDArray
 from crc_ref.model.arrays import frozen
 from crc_ref.model.condition import Condition
 from crc_ref.model.expression import Expression, Variable
+from crc_ref.model.quantities import POINTS, amount, amounts, dimension_of
 from crc_ref.model.relations import Intervals
-from crc_ref.model.values import Number, as_written, coefficient, exact, plain
+from crc_ref.model.values import Number, Rational, Value, as_written, coefficient, plain
 
-# int64, float64 (constants only), or Python numbers where those cannot hold them exactly.
+# int64, or for constants float64 or timedelta64[us]; Python objects where those are not exact.
 Numbers: TypeAlias = NDArray[np.generic]
 VariableAt: TypeAlias = Callable[[int], Variable]
 
 
 @dataclass(frozen=True)
 class LinearRows:
-    """a*x + b*y <= c, row by row. Each of a, b and c may be one entry that all rows share."""
+    """a*x + b*y <= c, row by row. Each of a, b and c may be one entry that all rows share.
+
+    All of the variables have ticks of one `unit`.
+    """
 
     first: int
     xs: NDArray[np.int32]
@@ -30,11 +35,18 @@ class LinearRows:
     a: Numbers
     b: Numbers
     c: Numbers
+    unit: Rational = 1
+
+    def has_only_lags(self) -> bool:
+        a, b = np.broadcast_arrays(self.a, self.b)
+        return bool(((np.abs(a) == 1) & (a + b == 0)).all())
 
     def condition(self, row: int, variable_at: VariableAt) -> Condition:
         a, b, c = (plain(column[row % len(column)]) for column in (self.a, self.b, self.c))
-        left = _term(a, variable_at(int(self.xs[row])))
-        y = variable_at(int(self.ys[row]))
+        x, y = variable_at(int(self.xs[row])), variable_at(int(self.ys[row]))
+        if a < 0 < b and x.dimension in POINTS:  # a date has no negative
+            a, x, b, y = b, y, a, x
+        left = _term(a, x)
         return (left - _term(-b, y) if b < 0 else left + _term(b, y)).__le__(c)
 
 
@@ -71,7 +83,7 @@ def coefficients(values: ArrayLike | Number) -> Numbers:
     return _narrowest([coefficient(value) for value in array])
 
 
-def constants(values: ArrayLike | Number) -> Numbers:
+def constants(values: Value) -> Numbers:
     array = _unrounded(values)
     if _fits_int64(array):
         return frozen(array, np.int64)
@@ -79,10 +91,32 @@ def constants(values: ArrayLike | Number) -> Numbers:
         if array.itemsize < 8:  # each keeps the decimal that it prints as
             array = np.where(array == np.floor(array), array, array.astype(str).astype(np.float64))
         return frozen(array, np.float64)
+    if array.dtype.kind == "m" or set(map(type, array)) == {timedelta}:
+        spans = _microseconds(array)
+        if spans is not None:
+            return spans
     numbers = [as_written(value) for value in array]
     for number in numbers:
-        exact(number)
+        amount(number)
     return _narrowest(numbers)
+
+
+def has_times(column: Numbers) -> bool:
+    return column.dtype.kind == "m" or (column.dtype == object and any(map(dimension_of, column)))
+
+
+def _microseconds(durations: NDArray[Value]) -> Numbers | None:
+    """None unless each is a whole number of them, within 64 bits."""
+    if durations.dtype == object:
+        counts = np.array(amounts(durations.tolist()))
+        return frozen(counts, np.int64).view("m8[us]") if counts.dtype == np.int64 else None
+    amount(durations[0])  # months are refused here
+    spans = durations.astype("m8[us]")
+    return (
+        frozen(spans.view(np.int64), np.int64).view("m8[us]")
+        if (spans.astype(durations.dtype) == durations).all()
+        else None
+    )
 
 
 def _unrounded(values: ArrayLike | Number) -> Numbers:

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from typing import cast
 
 from crc_ref.model.condition import Condition, Logical
-from crc_ref.model.domain import Domain
+from crc_ref.model.dimensions import dimension_after
+from crc_ref.model.domain import Domain, mixed_times
 from crc_ref.model.errors import warn
 from crc_ref.model.flat import Linear, Row, Tokens, rows_of
+from crc_ref.model.quantities import amount, amounts, dimension_of
 from crc_ref.model.scope import Assignment, Scope, Unknown, joint_scope
-from crc_ref.model.values import Exact, Value, as_written, exact, is_number, plain
+from crc_ref.model.spacing import Spacing
+from crc_ref.model.values import Rational, Value, as_written, exact, is_number, plain
 
 COMPARE: dict[str, Callable[[Value, Value], bool]] = {
     "<": operator.lt,
@@ -32,8 +36,11 @@ class Term(Logical):
         raise NotImplementedError
 
 
-def value_of(operand: object, values: Assignment) -> Exact:
-    return operand.evaluate(values) if isinstance(operand, Term) else exact(operand)
+def value_of(operand: object, values: Assignment) -> Value:
+    """Its amount. A calendar stands for itself."""
+    if isinstance(operand, Term):
+        return amount(operand.evaluate(values))
+    return operand if isinstance(operand, Domain) else amount(operand)
 
 
 class Comparison(Condition):
@@ -43,7 +50,7 @@ class Comparison(Condition):
 
     def holds(self, values: Assignment) -> bool:
         left, right = self.operands
-        return bool(COMPARE[self.operator](left.evaluate(values), value_of(right, values)))
+        return bool(COMPARE[self.operator](value_of(left, values), value_of(right, values)))
 
 
 class General(Comparison):
@@ -57,7 +64,7 @@ class OneRow(Comparison):
     rest is worked out from it, because most of these are only ever added to a problem."""
 
     __slots__ = ("left", "linear", "right")
-    depth = 1
+    depth, counts = 1, ()
     left: Term
     right: Value
     linear: Linear
@@ -98,7 +105,7 @@ class Flag(Condition):
 
 
 class LabelComparison(Condition):
-    """A variable that is not an integer, against a value or another variable.
+    """A variable over listed words or decimals, against a value or another variable.
 
     Numbers compare by size. Other values compare by their place in the domain, so with
     sizes ["S", "M", "L"] the condition `size >= "M"` means what it says.
@@ -114,6 +121,9 @@ class LabelComparison(Condition):
             is_number(right) if self.other is None else self.other.domain.is_numeric
         )
         self.by_position = not self.by_size and operator not in ("==", "!=")
+        for x in scope if self.by_position else ():
+            if mixed := mixed_times(x.domain):
+                raise TypeError(f"{x} has no order, as it can be {mixed[0]} or {mixed[1]}")
         if self.other is not None:
             if self.by_position and self.other.domain != left.domain:
                 raise TypeError(f"{self} needs both variables to have the same domain")
@@ -123,12 +133,12 @@ class LabelComparison(Condition):
             raise ValueError(f"{right!r} is not in the domain of {left}{advice}")
         else:
             self.key(right)  # NaN is refused here
-        if self.by_position and (self.other is not None or is_number(right)):
-            numbers = [value for value in left.domain if is_number(value)]
-            if numbers != sorted(numbers):
+        if self.by_position and (self.other is not None or _has_size(right)):
+            sized = [value for value in left.domain if _has_size(value) and value == value]
+            if amounts(sized) != sorted(amounts(sized)):
                 warn(
                     f"{self} goes by place in the domain and not by size, because {left} has "
-                    "values that are not numbers: list its numbers in rising order, or use isin"
+                    "words among its values: list the others in rising order, or use isin"
                 )
 
     def key(self, value: Value) -> Value:
@@ -142,13 +152,17 @@ class LabelComparison(Condition):
         return bool(COMPARE[self.operator](self.key(self.left.evaluate(values)), self.key(right)))
 
 
+def _has_size(value: object) -> bool:
+    return is_number(value) or bool(dimension_of(value))
+
+
 class Membership(Condition):
     """An expression's value is one of `members`, which is None where there are none.
 
-    Numbers are exact, unless they are among the words of a variable's domain.
+    They are amounts, counted in `unit`s, unless they are among the words of a variable's domain.
     """
 
-    __slots__ = ("by_size", "members")
+    __slots__ = ("by_size", "members", "unit")
 
     def __init__(
         self, subject: Term, values: Iterable[Value], scope: Scope, depth: int, by_size: bool
@@ -167,12 +181,23 @@ class Membership(Condition):
             listed.sort(key=lambda value: (0, value) if is_number(value) else (1, repr(value)))
         super().__init__("isin", (subject, listed), scope, depth)
         self.by_size = by_size
-        if by_size and not compact:
-            listed = list(map(exact, listed))
-        self.members = (
-            (listed if isinstance(listed, Domain) else Domain(listed)) if listed else None
-        )
+        self.unit: Rational = 1
+        if by_size:
+            for value in listed[:1] if compact else listed:
+                dimension_after("isin", (subject, value))
+        if isinstance(listed, Domain):
+            if by_size:
+                self.unit, listed = (
+                    listed.unit,
+                    Domain.spaced(Spacing([*listed.runs], listed.step, None)),
+                )
+            self.members: Domain | None = listed
+        else:
+            listed = list(map(amount, listed)) if by_size and not compact else listed
+            self.members = Domain(listed) if listed else None
 
     def holds(self, values: Assignment) -> bool:
         value = self.operands[0].evaluate(values)
-        return (exact(value) if self.by_size else value) in (self.members or ())
+        if self.by_size:
+            value = amount(value) if self.unit == 1 else amount(value) / Fraction(self.unit)
+        return value in (self.members or ())

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from crc_ref.model.errors import LimitError, warn
-from crc_ref.model.flat import MAX_TOKENS, Row, Tokens, choice, negated
+from crc_ref.model.flat import MAX_TOKENS, Count, Row, Tokens, choice, negated
 from crc_ref.model.scope import DOUBLING, Assignment, Scope, deeper, joint_scope
 from crc_ref.model.symbolic import Symbolic, refusal
 from crc_ref.model.values import Value
@@ -69,8 +69,8 @@ class Condition(Logical):
     """
 
     # A condition that has `rows` holds when all of them do or, if it is `either`, when one does.
-    # Only then does it have `tokens`.
-    __slots__ = ("depth", "operands", "operator", "rows", "scope", "tokens")
+    # One that has `counts` holds when all of those do. Only these two kinds have `tokens`.
+    __slots__ = ("counts", "depth", "operands", "operator", "rows", "scope", "tokens")
     __hash__ = object.__hash__
     either = False
 
@@ -88,6 +88,7 @@ class Condition(Logical):
         self.scope = scope
         self.depth = depth
         self.rows = rows
+        self.counts: tuple[Count, ...] = ()
         self.tokens = tokens
 
     def holds(self, values: Assignment) -> bool:
@@ -167,6 +168,9 @@ class Junction(Condition):
         short = len(parts) == 2 and len(left.tokens) + len(right.tokens) < MAX_TOKENS
         if short and left.rows and right.rows and not (left.either or right.either):
             self.rows = choice(left.rows, right.rows) if self.either else left.rows + right.rows
+        elif short and left.counts and right.counts and not self.either:
+            self.counts = left.counts + right.counts
+        if self.rows or self.counts:
             self.tokens = (*left.tokens, *right.tokens, operator)
 
     def holds(self, values: Assignment) -> bool:

@@ -8,6 +8,8 @@ from typing import cast
 from crc_ref.model.condition import Condition
 from crc_ref.model.errors import CRCError
 from crc_ref.model.expression import Variable
+from crc_ref.model.quantities import amount
+from crc_ref.model.syntax import shown
 from crc_ref.model.values import Value, escaped
 
 
@@ -85,8 +87,24 @@ class NotCRCError(CRCError, ValueError):
 
     def __str__(self) -> str:
         x, y = self.constraint.variables
-        first, second, third = self.witness
+        first, second, third, median = (
+            f"({shown(a)}, {shown(b)})" for a, b in (*self.witness, self.median)
+        )
         return (
             f"{cited(self.constraint)} is not CRC: for ({x}, {y}) "
-            f"it allows {first}, {second} and {third} but forbids their median {self.median}"
+            f"it allows {first}, {second} and {third} but forbids their median {median}"
+        ) + self._advice()
+
+    def _advice(self) -> str:
+        variables, columns = self.constraint.variables, zip(*self.witness, strict=True)
+        unsorted = " and ".join(str(x) for x in variables if x.domain.unsorted)
+        by_time = (
+            sorted(column, key=amount)[1] if x.domain.unsorted else middle
+            for x, column, middle in zip(variables, columns, self.median, strict=True)
+        )
+        is_the_order = unsorted and self.constraint.allows(*by_time)
+        return (
+            f". That goes by the order given, so sort the times of {unsorted}"
+            if is_the_order
+            else ""
         )

@@ -9,14 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crc_ref.model.domain import Domain
+from crc_ref.model.spacing import Spacing
 from crc_ref.model.values import Value
 
 # The arrays hold numbers up to this size, so that sums and differences fit in 64 bits.
 REACH = 1 << 61
 
 # What a domain's numbers are: its values; its values, which come back as False and True or the
-# like; the positions of values that are not integers; nothing, as its integers are past REACH.
-PLAIN, NAMED, LABELS, FAR = range(4)
+# like; the ticks of its scale; the positions of its values; nothing, as they are past REACH.
+PLAIN, NAMED, TICKS, LABELS, FAR = range(5)
 # `size` numbers from `first` to `last`. They go up in strides of `step`, or if that is 0 they
 # fill runs[start:stop].
 FIELDS = ("first", "last", "size", "step", "start", "stop", "kind")
@@ -41,9 +42,12 @@ class Domains:
             first, last, _, step, start, stop, _ = self._record(index)
             ends = self._runs[3 * start : 3 * stop]
             runs = zip(ends[::3], ends[1::3], strict=True)
-            made = Domain(range(first, last + 1, step)) if step else Domain.from_intervals(runs)
-            self._made.setdefault(index, made)
+            spacing = Spacing([(first, last)] if step else list(runs), step or 1, None)
+            self._made.setdefault(index, Domain.spaced(spacing))
         return self._made[index]
+
+    def index(self, domain: Domain) -> int | None:
+        return self._indices.get(domain)
 
     def kind(self, index: int) -> int:
         return self._records[(index + 1) * len(FIELDS) - 1]
@@ -102,7 +106,8 @@ class Domains:
         step = domain.step if len(domain.runs) == 1 else 0
         if not step:
             self._runs.extend(flat_runs(domain))
-        kind = LABELS if not domain.is_integer else NAMED if domain.labels else PLAIN
+        kind = TICKS if domain.scale else NAMED if domain.labels else PLAIN
+        kind = kind if domain.in_ticks else LABELS
         self._records.extend((first, last, domain.size, step, start, len(self._runs) // 3, kind))
 
 

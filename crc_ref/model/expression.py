@@ -7,8 +7,9 @@ carries its `linear` form, from which a comparison gets its rows with no walk th
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
+from datetime import timedelta
 from fractions import Fraction
-from typing import NoReturn, TypeAlias
+from typing import NoReturn, TypeAlias, cast
 
 import numpy as np
 
@@ -23,14 +24,37 @@ from crc_ref.model.comparison import (
     value_of,
 )
 from crc_ref.model.condition import BRACKETS, Condition, equivalence
+from crc_ref.model.dimensions import RESULTS, dimension_after
 from crc_ref.model.domain import Domain
 from crc_ref.model.errors import warn
-from crc_ref.model.flat import AS_AT_MOST, MAX_TOKENS, Linear, added, blank, rows_of, scaled
+from crc_ref.model.flat import (
+    AS_AT_MOST,
+    MAX_TOKENS,
+    Linear,
+    added,
+    blank,
+    counts_of,
+    reduced,
+    rows_of,
+    scaled,
+)
+from crc_ref.model.quantities import (
+    DURATION,
+    MICROSECOND,
+    NUMBER,
+    TIMES,
+    WHOLE,
+    Scale,
+    Time,
+    amount,
+    dimension_of,
+)
 from crc_ref.model.scope import Assignment, Owner
 from crc_ref.model.symbolic import ONE_AT_A_TIME, refusal
-from crc_ref.model.values import Exact, Number, Value, as_written, coefficient, exact, label, plain
+from crc_ref.model.values import Exact, Number, Value, as_written, coefficient, label, plain
 
-Operand: TypeAlias = "Expression | Number"
+Constant: TypeAlias = Number | Time
+Operand: TypeAlias = "Expression | Constant"
 
 
 # The operators that nearly every constraint is written with are made by the next two functions.
@@ -41,15 +65,24 @@ def _adding(symbol: str, sign: int) -> Callable[[Expression, Operand], Expressio
     def add(self: Expression, other: Operand) -> Expression:
         if self.linear:
             x, a, y, b, c, tokens = self.linear
-            if type(other) is int:
+            dimension: Value = self.dimension
+            if type(other) is int and not dimension:
                 c += sign * other
             elif type(other) is Variable and y is None and x is not other and other.linear:
                 y, b = other, sign
+                if dimension or other.dimension:
+                    dimension = RESULTS.get((symbol, dimension, other.dimension))
+            elif type(other) is timedelta and dimension in TIMES:
+                c += sign * (other // MICROSECOND)
             else:
-                return _sum(self, symbol, sign, other)
-            if len(tokens) < MAX_TOKENS and (y is None or x.owner is y.owner):
+                dimension = None
+            if (
+                dimension is not None
+                and len(tokens) < MAX_TOKENS
+                and (y is None or x.owner is y.owner)
+            ):
                 total = blank(Operation)
-                total.operator, total.operands = symbol, (self, other)
+                total.operator, total.operands, total.dimension = symbol, (self, other), dimension
                 total.linear = x, a, y, b, c, tokens + (other, symbol)  # noqa: RUF005
                 return total
         return _sum(self, symbol, sign, other)
@@ -61,25 +94,31 @@ def _comparing(symbol: str) -> Callable[[Expression, object], Condition]:
     sign, slack = AS_AT_MOST[symbol]
     rising = sign > 0
 
-    def compare(self: Expression, other: object) -> Condition:
-        if self.linear and type(other) is int:
+    def compare(self: Expression, other: Value) -> Condition:
+        dimension = self.dimension
+        if self.linear and (
+            type(other) is timedelta and dimension == DURATION if dimension else type(other) is int
+        ):
             x, a, y, b, c, tokens = self.linear
             tokens += (other, symbol)
-            c -= other
+            c -= other // MICROSECOND if dimension else other
         else:
-            theirs = other.linear if isinstance(other, Expression) else None
+            alike = isinstance(other, Expression) and other.dimension == dimension != NUMBER
+            theirs = other.linear if alike else None
             difference = self.linear and theirs and added(self.linear, -1, theirs, symbol)
             if not difference:
                 return _compare(self, symbol, other)
             x, a, y, b, c, tokens = difference
         if type(c) is not int or type(a) is not int or type(b) is not int:
             return _compare(self, symbol, other)
+        y, limit = x if y is None else y, slack - c if rising else slack + c
+        if dimension:
+            if type(x.unit) is not int or x.unit != y.unit:
+                return _compare(self, symbol, other)
+            limit //= x.unit
         test = blank(OneRow)
         test.left, test.operator, test.right = self, symbol, other
-        if rising:
-            test.linear = x, a, x if y is None else y, b, slack - c, tokens
-        else:
-            test.linear = x, -a, x if y is None else y, -b, slack + c, tokens
+        test.linear = (x, a, y, b, limit, tokens) if rising else (x, -a, y, -b, limit, tokens)
         return test
 
     return compare
@@ -88,7 +127,7 @@ def _comparing(symbol: str) -> Callable[[Expression, object], Condition]:
 class Expression(Term):
     """A variable, or arithmetic on any number of them. Comparing one gives a Condition."""
 
-    __slots__ = ("linear",)
+    __slots__ = ("dimension", "linear")
     __hash__ = object.__hash__
 
     linear: Linear | None
@@ -101,32 +140,32 @@ class Expression(Term):
         _comparing(">"),
     )
 
-    def __radd__(self, other: Number) -> Expression:
+    def __radd__(self, other: Constant) -> Expression:
         return _sum(other, "+", 1, self)
 
-    def __rsub__(self, other: Number) -> Expression:
+    def __rsub__(self, other: Constant) -> Expression:
         return _sum(other, "-", -1, self)
 
-    def __mul__(self, other: Number) -> Expression:
+    def __mul__(self, other: Constant) -> Expression:
         return _multiple(self, _factor(self, "*", other), "*", self, as_written(other))
 
-    def __rmul__(self, other: Number) -> Expression:
+    def __rmul__(self, other: Constant) -> Expression:
         return _multiple(self, _factor(self, "*", other), "*", as_written(other), self)
 
-    def __truediv__(self, other: Number) -> Expression:
+    def __truediv__(self, other: Constant) -> Expression:
         return _multiple(
             self, 1 / Fraction(_factor(self, "/", other)), "/", self, as_written(other)
         )
 
-    def __floordiv__(self, other: Number) -> Expression:
+    def __floordiv__(self, other: Constant) -> Expression:
         _factor(self, "//", other)
-        return Operation("//", (_checked(self), as_written(other)))
+        return Operation("//", (checked(self), as_written(other)))
 
-    def __mod__(self, other: Number) -> Expression:
+    def __mod__(self, other: Constant) -> Expression:
         _factor(self, "%", other)
-        return Operation("%", (_checked(self), as_written(other)))
+        return Operation("%", (checked(self), as_written(other)))
 
-    def __divmod__(self, other: Number) -> tuple[Expression, Expression]:
+    def __divmod__(self, other: Constant) -> tuple[Expression, Expression]:
         return self // other, self % other
 
     def __floor__(self) -> Expression:
@@ -142,7 +181,7 @@ class Expression(Term):
         return self
 
     def __abs__(self) -> Expression:
-        return Operation("abs", (_checked(self),))
+        return Operation("abs", (checked(self),))
 
     def __eq__(self, other: object) -> Condition:  # type: ignore[override]
         return _compare(self, "==", other)
@@ -159,7 +198,7 @@ class Expression(Term):
         True
         """
         domain = self.domain if isinstance(self, Variable) else None
-        by_size = domain is None or domain.is_numeric
+        by_size = domain is None or domain.is_numeric or bool(domain.scale)
         inside = Membership(self, values, *measure([self]), by_size)
         members = inside.members
         if members and domain and not by_size and not any(value in members for value in domain):
@@ -195,6 +234,7 @@ class Operation(Expression):
         self.operator = operator
         self.operands = operands
         self.linear = linear
+        self.dimension = dimension_after(operator, operands)
 
     def evaluate(self, values: Assignment) -> Exact:
         return calculate(self.operator, [value_of(operand, values) for operand in self.operands])
@@ -209,10 +249,13 @@ class Variable(Expression):
     ('size', 0, ['S', 'M', 'L'], size >= 'M')
     """
 
-    __slots__ = ("name", "owner", "position")
+    __slots__ = ("name", "owner", "position", "unit")
     operator, operands = "", ()
 
-    def __init__(self, owner: Owner, position: int, name: Hashable, fits_rows: bool) -> None:
+    def __init__(
+        self, owner: Owner, position: int, name: Hashable, fits_rows: bool, scale: Scale | None
+    ) -> None:
+        self.dimension, self.unit = (scale.dimension, scale.unit) if scale else (WHOLE, 1)
         self.owner = owner
         self.position = position
         self.name = name
@@ -235,48 +278,61 @@ class Variable(Expression):
         return label(self.name)
 
 
-def maximum(*operands: Operand | Iterable[Operand]) -> Expression:
-    """The greatest of some expressions and numbers, given one by one or as one iterable.
-
-    >>> import crc_ref as crc
-    >>> x, y = crc.Problem().add_variables("xy", range(9))
-    >>> (maximum(x + 2, y) <= 9).allows(8, 0)
-    False
-    """
-    return _extreme("maximum", operands)
-
-
-def minimum(*operands: Operand | Iterable[Operand]) -> Expression:
-    """The least of some expressions and numbers, given one by one or as one iterable.
-
-    >>> import crc_ref as crc
-    >>> x, y = crc.Problem().add_variables("xy", range(9))
-    >>> minimum([x, y]) >= 3
-    minimum(x, y) >= 3
-    """
-    return _extreme("minimum", operands)
-
-
-def _compare(left: Expression, operator: str, right: object) -> Condition:
+def _compare(left: Expression, operator: str, right: Value) -> Condition:
+    if left.operator == "elapsed" and type(right) is int and operator != "!=":
+        x, y, calendar = left.operands
+        if (
+            type(x) is type(y) is Variable
+            and x.linear
+            and y.linear
+            and x is not y
+            and x.owner is y.owner
+        ):
+            lag = General(operator, (left, right), (x, y), 1)
+            lag.counts = counts_of(x.position, y.position, calendar, operator, right)
+            lag.tokens = x, y, calendar, "elapsed", right, operator
+            return lag
     ours = left.linear
     theirs = right.linear if isinstance(right, Expression) else ours and _constant(right)
     difference = ours and theirs and added(ours, -1, theirs, operator)
     if not difference:
         return _compare_in_general(left, operator, right)
     x, a, y, b, c, tokens = difference
-    rows = rows_of(x.position, (x if y is None else y).position, a, b, operator, -c)
-    operands = left, right if isinstance(right, Expression) else tokens[-2]
-    return General(operator, operands, (x,) if y is None else (x, y), 1, rows, tokens)
+    scope, operands = (
+        (x,) if y is None else (x, y),
+        (left, right if isinstance(right, Expression) else tokens[-2]),
+    )
+    y = scope[-1]
+    if not dimension_after(operator, operands):
+        rows = rows_of(x.position, y.position, a, b, operator, -c)
+        return General(operator, operands, scope, 1, rows, tokens)
+    rows = tuple(
+        map(reduced, rows_of(x.position, y.position, a * x.unit, b * y.unit, operator, -c))
+    )
+    if not _goes_by_labels(left, right):
+        return General(operator, operands, scope, 1, rows, tokens)
+    listed = LabelComparison(cast("Variable", left), operator, operands[1])
+    listed.rows, listed.tokens = rows, tokens
+    return listed
+
+
+def _goes_by_labels(left: Expression, right: object) -> bool:
+    """Words have no arithmetic, and listed decimals need none to be compared as they are."""
+    if not isinstance(left, Variable) or isinstance(right, Operation | Condition):
+        return False
+    domains = [side.domain for side in (left, right) if isinstance(side, Variable)]
+    return all(domain.labels or domain.is_integer for domain in domains) and any(
+        not domain.is_integer and domain.dimension not in TIMES for domain in domains
+    )
 
 
 def _compare_in_general(left: Expression, operator: str, right: object) -> Condition:
     if isinstance(right, Condition) and operator in ("==", "!="):
         return equivalence(left.as_condition(), operator, right)
-    if isinstance(left, Variable) and not isinstance(right, Operation | Condition):
-        labelled = isinstance(right, Variable) and not right.domain.is_integer
-        if labelled or not left.domain.is_integer:
-            return LabelComparison(left, operator, plain(right))
-    operands = _checked(left), _checked(right)
+    if _goes_by_labels(left, right):
+        return LabelComparison(cast("Variable", left), operator, plain(right))
+    operands = checked(left), checked(right)
+    dimension_after(operator, operands)
     comparison = General(operator, operands, *measure(operands))
     if left.operator == "abs" and operator in ("<", "<=") and not isinstance(right, Expression):
         inner = left.operands[0]
@@ -291,7 +347,7 @@ def _sum(left: Operand, operator: str, sign: int, right: Operand) -> Expression:
     ours = left.linear if isinstance(left, Expression) else _constant(left)
     theirs = right.linear if isinstance(right, Expression) else _constant(right)
     if not (ours and theirs):
-        return Operation(operator, (_checked(left), _checked(right)))
+        return Operation(operator, (checked(left), checked(right)))
     operands = (
         left if isinstance(left, Expression) else ours[-1][0],
         right if isinstance(right, Expression) else theirs[-1][0],
@@ -303,10 +359,10 @@ def _constant(value: object) -> Linear | None:
     """None for what no row can hold; the general way then takes it, or says what is wrong."""
     if type(value) is int:
         return None, 0, None, 0, value, (value,)
-    if isinstance(value, np.integer):
-        return _constant(int(value))
+    if isinstance(value, np.generic) and value.dtype.kind in "iu":
+        return _constant(value.item())
     try:
-        number = exact(value)
+        number = amount(plain(value) if dimension_of(value) else value)
     except TypeError:
         return None
     return None if isinstance(number, float) else (None, 0, None, 0, number, (as_written(value),))
@@ -315,7 +371,7 @@ def _constant(value: object) -> Linear | None:
 def _multiple(
     expression: Expression, factor: int | Fraction, operator: str, *operands: Value
 ) -> Expression:
-    linear = _checked(expression).linear
+    linear = checked(expression).linear
     if linear:
         pieces = [linear[-1] if each is expression else (each,) for each in operands]
         linear = scaled(linear, factor, (*sum(pieces, ()), operator))
@@ -327,24 +383,20 @@ def _factor(expression: Expression, operator: str, number: object) -> int | Frac
         raise TypeError(
             f"({expression}) {operator} ({number}) is not linear: use predicate() for it"
         )
-    factor = coefficient(_checked(number))
+    factor = coefficient(amount(checked(number)))
     if factor == 0 and operator != "*":
         raise ValueError(f"cannot divide {expression} by zero")
     return factor
 
 
-def _extreme(operator: str, given: tuple[Value, ...]) -> Expression:
-    listed = given[0] if len(given) == 1 and isinstance(given[0], Iterable) else given
-    operands = tuple(map(_checked, listed))
-    if not any(isinstance(operand, Expression) for operand in operands):
-        raise TypeError(f"{operator}() needs a variable among its operands: use {operator[:3]}()")
-    return Operation(operator, operands)
-
-
-def _checked(operand: Value) -> Value:
+def checked(operand: Value) -> Value:
     """An operand of arithmetic, as it is to be kept."""
-    if isinstance(operand, Variable) and not (operand.linear or operand.domain.is_integer):
-        raise TypeError(f"arithmetic needs integer domains, and {operand} has other values")
+    if isinstance(operand, Variable) and not (
+        operand.linear or operand.dimension or operand.domain.is_integer
+    ):
+        raise TypeError(
+            f"arithmetic needs finite numbers, or times of one kind, and {operand} has other values"
+        )
     if isinstance(operand, Expression):
         return operand
     if isinstance(operand, Condition):
@@ -354,5 +406,8 @@ def _checked(operand: Value) -> Value:
             "expected a number, not several. For one of them write x.isin([1, 3, 5]); for all of "
             f"them {ONE_AT_A_TIME}"
         )
-    exact(operand)
-    return as_written(operand)
+    written = as_written(operand)
+    if isinstance(written, str):
+        raise TypeError(f"expected a number, or a time such as date(2027, 3, 6), not {written!r}")
+    amount(written)
+    return written

@@ -12,10 +12,13 @@ from crc_ref.model.values import Rational, Value
 
 # What was written, in postfix: `y - x >= 3` is (y, x, "-", 3, ">=").
 Tokens: TypeAlias = tuple[Value, ...]
-# (x, a, y, b, c, tokens) is a*x + b*y + c. A variable that is not there is None, y before x.
+# (x, a, y, b, c, tokens) is a*x + b*y + c, in amounts. A variable that is not there is None.
 Linear: TypeAlias = tuple[Value, Value, Value, Value, Value, Tokens]
-# (x, y, a, b, c) is a*x + b*y <= c, with variables by position. A bound has y = x and b = 0.
+# (x, y, a, b, c) is a*x + b*y <= c, in ticks, with variables by position. A bound has y = x, b = 0.
 Row: TypeAlias = tuple[int, int, int, int, int]
+# (x, y, calendar, inclusive, c) is rank(x) - rank(y) <= c. A value's rank is how many of the
+# calendar's values come before it or, if inclusive, do not come after it.
+Count: TypeAlias = tuple[int, int, Value, bool, int]
 
 # Anything longer takes the general way, which also holds it to the limit on nesting.
 MAX_TOKENS = 48
@@ -56,6 +59,22 @@ def rows_of(
         sign, slack = AS_AT_MOST[operator]
         return ((x, y, sign * a, sign * b, sign * c + slack),)
     return ((x, y, a, b, c), (x, y, -a, -b, -c)) if operator == "==" else ()
+
+
+def reduced(row: Row) -> Row:
+    x, y, a, b, c = row
+    common = math.gcd(a, b) or 1
+    return x, y, a // common, b // common, c // common
+
+
+def counts_of(x: int, y: int, calendar: Value, operator: str, k: int) -> tuple[Count, ...]:
+    """For `elapsed(x, y, calendar) operator k`. Counting backward takes in x, and leaves out y."""
+    least, most = k + (operator == ">"), k - (operator == "<")
+    at_least = (x, y, calendar, least <= 0, -least)
+    if operator[0] == ">":
+        return (at_least,)
+    at_most = (y, x, calendar, most < 0, most)
+    return (at_most,) if operator[0] == "<" else (at_least, at_most)
 
 
 def negated(rows: tuple[Row, ...]) -> tuple[Row, ...]:

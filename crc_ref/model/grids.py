@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crc_ref.model.domain import Domain
-from crc_ref.model.lookups import SAFE, Integers, Positions, values_at
+from crc_ref.model.lookups import SAFE, Integers, Positions, ticks_at
 from crc_ref.model.normal import AllOf, Formula, Inequality, Opaque, Stepped, Within
-from crc_ref.model.piecewise import Quotient, Terms
+from crc_ref.model.piecewise import Atom, Quotient, Rank, Terms
 
 Domains = Mapping[int, Domain]
 # For each variable, positions in its domain. The arrays broadcast against each other.
@@ -33,19 +33,20 @@ def totals(terms: Terms, constant: int, domains: Domains, places: Places) -> Int
     def total(terms: Terms, constant: int) -> Integers:
         outcome: Integers = np.full([1] * max(map(np.ndim, places.values())), constant, kind)
         for atom, factor in terms:
-            if isinstance(atom, Quotient):
-                values = total(atom.terms, atom.constant) // atom.divisor
+            if isinstance(atom, int):
+                values = ticks_at(domains[atom], places[atom])
             else:
-                values = values_at(domains[atom], places[atom]).astype(kind, copy=False)
-            outcome = outcome + factor * values
+                values = atom.of(total(atom.terms, atom.constant))
+            outcome = outcome + factor * values.astype(kind, copy=False)
         return outcome
 
     return total(terms, constant)
 
 
 def period(terms: Terms) -> int:
-    """Adding this to a variable changes a sum by the same amount, wherever it starts."""
-    return math.lcm(*(q.divisor * period(q.terms) for q, _ in terms if isinstance(q, Quotient)))
+    """Adding this to a variable changes a sum by the same amount, wherever it starts. Or 0."""
+    inner = (atom for atom, _ in terms if not isinstance(atom, int))
+    return math.lcm(*(q.divisor * period(q.terms) if isinstance(q, Quotient) else 0 for q in inner))
 
 
 def _truth(formula: Formula, domains: Domains, places: Places) -> NDArray[np.bool_]:
@@ -66,9 +67,15 @@ def _truth(formula: Formula, domains: Domains, places: Places) -> NDArray[np.boo
 
 def _magnitude(terms: Terms, domains: Domains) -> int:
     """No number on the way to the sum is larger."""
-    return sum(
-        abs(factor) * (_magnitude(atom.terms, domains) + abs(atom.constant) + atom.divisor)
-        if isinstance(atom, Quotient)
-        else abs(factor) * max(-domains[atom].runs[0][0], domains[atom].runs[-1][1], 1)
-        for atom, factor in terms
+    return sum(abs(factor) * _reach(atom, domains) for atom, factor in terms)
+
+
+def _reach(atom: Atom, domains: Domains) -> int:
+    if isinstance(atom, int):
+        return max(-domains[atom].runs[0][0], domains[atom].runs[-1][1], 1)
+    inside = _magnitude(atom.terms, domains) + abs(atom.constant)
+    if isinstance(atom, Quotient):
+        return inside + atom.divisor
+    return inside + (
+        atom.calendar.size if isinstance(atom, Rank) else max(map(abs, atom.domain.unsorted))
     )

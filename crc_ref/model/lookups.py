@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crc_ref.model.domain import Domain
-from crc_ref.model.values import Value
+from crc_ref.model.values import Value, plain_list
 
 Positions: TypeAlias = NDArray[np.int64]
 # Of int64, or of Python's integers.
@@ -22,7 +22,7 @@ Integers: TypeAlias = NDArray[Value]
 SAFE = 2**62
 
 
-def values_at(domain: Domain, positions: Positions) -> Integers:
+def ticks_at(domain: Domain, positions: Positions) -> Integers:
     firsts, _, offsets = _runs(domain)
     run = 0 if len(firsts) == 1 else np.searchsorted(offsets, positions, side="right") - 1
     values: Integers = firsts[run] + (positions.astype(firsts.dtype) - offsets[run]) * domain.step
@@ -31,14 +31,17 @@ def values_at(domain: Domain, positions: Positions) -> Integers:
 
 def listed_values(domain: Domain, positions: Positions) -> NDArray[np.object_]:
     """The user's own values, of whatever kind."""
-    if not domain.labels:
-        return values_at(domain, positions).astype(object)
-    labels = map(domain.labels.__getitem__, positions.ravel().tolist())
+    if domain.labels:
+        labels = map(domain.labels.__getitem__, positions.ravel().tolist())
+    elif domain.scale:
+        labels = map(domain.scale.value, ticks_at(domain, positions).ravel().tolist())
+    else:
+        return ticks_at(domain, positions).astype(object)
     return np.fromiter(labels, dtype=object, count=positions.size).reshape(positions.shape)
 
 
 def counts_below(domain: Domain, integers: Integers) -> Positions:
-    """How many of an integer domain's values are less than each of `integers`."""
+    """How many of the domain's ticks are less than each of `integers`."""
     firsts, lasts, offsets = _runs(domain)
     integers = integers.astype(np.result_type(integers, firsts), copy=False)
     integers = np.minimum(np.maximum(integers, firsts[0]), lasts[-1] + 1).astype(firsts.dtype)
@@ -52,14 +55,15 @@ def counts_below(domain: Domain, integers: Integers) -> Positions:
 
 def positions_of(domain: Domain, values: Sequence[Value] | NDArray[np.generic]) -> Positions:
     """Where each value stands, or -1 if it is not in the domain."""
-    integers = None if domain.labels or domain.size >= SAFE else _as_integers(values)
+    is_plain = not (domain.labels or domain.scale) and domain.size < SAFE
+    integers = _as_integers(values) if is_plain else None
     if integers is not None:
         if len(domain.runs) == domain.step == 1 and -SAFE < domain[0] <= domain[-1] < SAFE:
             inside = (integers >= domain[0]) & (integers <= domain[-1])
             return np.where(inside, integers - domain[0], -1)
         found = np.minimum(counts_below(domain, integers), domain.size - 1)
-        return np.where(values_at(domain, found) == integers, found, -1)
-    listed = values.tolist() if isinstance(values, np.ndarray) else values
+        return np.where(ticks_at(domain, found) == integers, found, -1)
+    listed = plain_list(values) if isinstance(values, np.ndarray) else values
     positions = np.full(len(listed), -1, dtype=np.int64 if domain.size < 2**63 else object)
     with suppress(TypeError):  # one is unhashable
         positions[:] = list(map(domain.label_positions.get, listed, repeat(-1)))

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import TypeAlias
 
 from crc_ref.model.comparison import Comparison, Flag, LabelComparison, Membership
 from crc_ref.model.condition import Condition, Equivalence, Implication, Junction, Negation, Truth
-from crc_ref.model.domain import Domain, Run, merged
+from crc_ref.model.domain import Domain
 from crc_ref.model.expression import Variable
 from crc_ref.model.piecewise import (
     Atom,
@@ -26,12 +27,13 @@ from crc_ref.model.piecewise import (
 )
 from crc_ref.model.relations import Intervals, Relation, Table
 from crc_ref.model.scope import Unknown
+from crc_ref.model.spacing import Run, merged
 from crc_ref.model.values import Value, exact
 
 
 @dataclass(frozen=True, slots=True)
 class Inequality:
-    """The sum of factor * variable over `terms` is at most `limit`.
+    """The sum of factor * tick over `terms` is at most `limit`.
 
     There are one or two terms, by variable position; their factors are coprime and not zero.
     """
@@ -42,7 +44,7 @@ class Inequality:
 
 @dataclass(frozen=True, slots=True)
 class Stepped:
-    """The same with rounded quotients among the terms, as % and // make."""
+    """The same with other atoms among the terms, as %, // and elapsed make."""
 
     terms: dict[Atom, int]
     limit: int
@@ -187,11 +189,14 @@ class _Normaliser:
             inside = [at for at, value in enumerate(subject.domain) if membership.allows(value)]
             return self.within(subject, [(at, at) for at in inside], wanted)
         is_listed = members.labels or (members.step > 1 and members.size <= _MOST_LISTED)
-        if isinstance(subject, Variable) and (is_listed or members.step == 1):
-            runs = [(v, v) for v in members if type(v) is int] if is_listed else members.runs
-            below = subject.domain.count_below
-            return self.within(subject, [(below(a), below(b + 1) - 1) for a, b in runs], wanted)
-        return _among(piecewise(subject, self.scope), members, wanted)
+        unit = membership.unit
+        if isinstance(subject, Variable) and (
+            is_listed or (members.step == 1 and subject.unit % unit == 0)
+        ):
+            runs = [(v, v) for v in members if type(v) is not float] if is_listed else members.runs
+            spans = [subject.domain.span_of(a * unit, b * unit) for a, b in runs]
+            return self.within(subject, spans, wanted)
+        return _among(times(piecewise(subject, self.scope), 1 / Fraction(unit)), members, wanted)
 
 
 def _among(shape: Piecewise, members: Domain, wanted: bool) -> Formula:
@@ -254,10 +259,10 @@ def _below_zero(shape: Piecewise, strict: bool) -> Formula:
     divisor = math.gcd(*whole.values())
     terms, limit = {atom: factor // divisor for atom, factor in whole.items()}, most // divisor
     linear = {atom: factor for atom, factor in terms.items() if isinstance(atom, int)}
-    match [atom for atom in terms if isinstance(atom, Quotient)]:
+    match [atom for atom in terms if atom not in linear]:
         case []:
             return Inequality(linear, limit)
-        case [only] if abs(terms[only]) == 1:
+        case [Quotient() as only] if abs(terms[only]) == 1:
             rest = Sum({atom: k for atom, k in terms.items() if atom != only}, -limit)
             return _below_zero(_unrounded(only, terms[only], rest), False)
     return Stepped(terms, limit)

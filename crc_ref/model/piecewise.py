@@ -1,4 +1,4 @@
-"""An expression as maxima and minima of sums, whose terms are variables and rounded quotients."""
+"""An expression as maxima and minima of sums, whose terms are ticks and functions of them."""
 
 from __future__ import annotations
 
@@ -7,9 +7,14 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+
 from crc_ref.model.arithmetic import calculate
+from crc_ref.model.domain import Domain
 from crc_ref.model.expression import Operation, Variable
-from crc_ref.model.values import Exact, Rational, coefficient, exact
+from crc_ref.model.lookups import counts_below
+from crc_ref.model.quantities import amount
+from crc_ref.model.values import Exact, Rational, Value, coefficient
 
 
 class Quotient(NamedTuple):
@@ -19,9 +24,36 @@ class Quotient(NamedTuple):
     constant: int
     divisor: int
 
+    def of(self, totals: Value) -> Value:
+        return totals // self.divisor
 
-# A variable's position, or a quotient.
-Atom: TypeAlias = int | Quotient
+
+class Rank(NamedTuple):
+    """How many of the calendar's ticks are less than such a sum."""
+
+    terms: tuple[tuple[Atom, int], ...]
+    constant: int
+    calendar: Domain
+
+    def of(self, totals: Value) -> Value:
+        if isinstance(totals, int):
+            return self.calendar.count_below(totals)
+        return counts_below(self.calendar, totals)
+
+
+class Unsorted(NamedTuple):
+    """The tick of a variable, the one term, whose times were listed out of order."""
+
+    terms: tuple[tuple[Atom, int], ...]
+    constant: int
+    domain: Domain
+
+    def of(self, positions: Value) -> Value:
+        return np.array(self.domain.unsorted, dtype=object)[positions.astype(np.int64)]
+
+
+# A variable's position stands for the integer in its domain's runs.
+Atom: TypeAlias = int | Quotient | Rank | Unsorted
 Terms: TypeAlias = Iterable[tuple[Atom, int]]
 
 
@@ -41,16 +73,20 @@ Piecewise: TypeAlias = Sum | Extreme
 
 
 def piecewise(operand: object, scope: Collection[int]) -> Piecewise:
-    """A variable that is not in `scope` has one value, and counts as that."""
+    """Its amount. A variable that is not in `scope` has one value, and counts as that."""
     if isinstance(operand, Variable):
-        inside = operand.position in scope
-        return Sum({operand.position: 1}, 0) if inside else Sum({}, int(operand.domain[0]))
+        x, domain = operand.position, operand.domain
+        if x not in scope:
+            return Sum({}, amount(domain[0]))
+        return Sum({Unsorted(((x, 1),), 0, domain) if domain.unsorted else x: operand.unit}, 0)
     if not isinstance(operand, Operation):
-        return Sum({}, exact(operand))
+        return Sum({}, amount(operand))
     operator, operands = operand.operator, operand.operands
     if operator == "*":
         term, factor = operands if isinstance(operands[0], Variable | Operation) else operands[::-1]
-        return times(piecewise(term, scope), coefficient(factor))
+        return times(piecewise(term, scope), _factor(factor))
+    if operator == "elapsed":
+        return _elapsed(piecewise(operands[0], scope), piecewise(operands[1], scope), operands[2])
     parts = [piecewise(each, scope) for each in operands]
     first = parts[0]
     match operator:
@@ -61,11 +97,11 @@ def piecewise(operand: object, scope: Collection[int]) -> Piecewise:
         case "abs":
             return Extreme(True, (first, times(first, -1)))
         case "/":
-            return times(first, 1 / Fraction(coefficient(operands[1])))
+            return times(first, 1 / Fraction(_factor(operands[1])))
         case "//":
-            return quotient(first, coefficient(operands[1]))
+            return quotient(first, _factor(operands[1]))
         case "%":
-            return remainder(first, coefficient(operands[1]))
+            return remainder(first, _factor(operands[1]))
     return Extreme(operator == "maximum", tuple(parts))
 
 
@@ -109,7 +145,7 @@ def is_whole(shape: Piecewise) -> bool:
 
 def variables_in(terms: Terms) -> set[int]:
     return set().union(
-        *(variables_in(atom.terms) if isinstance(atom, Quotient) else [atom] for atom, _ in terms)
+        *([atom] if isinstance(atom, int) else variables_in(atom.terms) for atom, _ in terms)
     )
 
 
@@ -117,15 +153,38 @@ def extremes(terms: Terms, ends: Mapping[int, tuple[int, int]]) -> tuple[int, in
     """Limits on a sum, given each variable's. They are exact if no variable comes twice."""
     least = greatest = 0
     for atom, factor in terms:
-        if isinstance(atom, Quotient):
-            low, high = (
-                (end + atom.constant) // atom.divisor for end in extremes(atom.terms, ends)
-            )
-        else:
+        if isinstance(atom, int):
             low, high = ends[atom]
+        elif isinstance(atom, Unsorted):
+            first, last = extremes(atom.terms, ends)
+            low, high = (pick(atom.domain.unsorted[first : last + 1]) for pick in (min, max))
+        else:
+            low, high = (atom.of(end + atom.constant) for end in extremes(atom.terms, ends))
         least += min(factor * low, factor * high)
         greatest += max(factor * low, factor * high)
     return least, greatest
+
+
+def _factor(constant: object) -> Rational:
+    return coefficient(amount(constant))
+
+
+def _elapsed(start: Piecewise, end: Piecewise, calendar: Domain) -> Piecewise:
+    """Only one of the two ways of counting can come to more than nothing."""
+
+    def rank(total: Sum) -> Sum:
+        terms = tuple((atom, int(factor)) for atom, factor in total.terms.items())
+        ranked = Rank(terms, int(total.constant), calendar)
+        return Sum({ranked: 1}, 0) if terms else Sum({}, ranked.of(ranked.constant))
+
+    def before(shape: Piecewise) -> Piecewise:
+        return _each(times(quotient(shape, -calendar.unit), -1), rank)
+
+    def up_to(shape: Piecewise) -> Piecewise:
+        return _each(plus(quotient(shape, calendar.unit), Sum({}, 1)), rank)
+
+    forward, backward = (plus(count(end), times(count(start), -1)) for count in (before, up_to))
+    return plus(Extreme(True, (forward, Sum({}, 0))), Extreme(False, (backward, Sum({}, 0))))
 
 
 def _each(shape: Piecewise, change: Callable[[Sum], Sum], reverses: bool = False) -> Piecewise:

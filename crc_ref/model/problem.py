@@ -12,12 +12,11 @@ from crc_ref.model.arrays import frozen, integers, interval_ends, windows
 from crc_ref.model.bulk import IntervalRows, LinearRows, coefficients, constants
 from crc_ref.model.condition import Condition
 from crc_ref.model.constraint import Constraint
-from crc_ref.model.domains import LABELS
-from crc_ref.model.expression import Variable
+from crc_ref.model.expression import Constant, Variable
 from crc_ref.model.ondemand import OnDemand
 from crc_ref.model.store import Store
 from crc_ref.model.tabular import warn_if_reordered
-from crc_ref.model.values import Number, Value, plain
+from crc_ref.model.values import Number, Value, plain, plain_list
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -123,7 +122,7 @@ class Problem:
         xs: ArrayLike,
         b: ArrayLike | Number,
         ys: ArrayLike,
-        c: ArrayLike | Number,
+        c: ArrayLike | Constant | Sequence[Constant],
     ) -> Sequence[Constraint]:
         """Add a*x + b*y <= c for each row. xs and ys hold variable positions; scalars broadcast.
 
@@ -135,14 +134,8 @@ class Problem:
         store = self._store
         numbers = coefficients(a), coefficients(b), constants(c)
         ends = self._ends(xs, ys, [len(column) for column in numbers])
-        for positions in () if store.domains.all_integer else ends:
-            for culprit in positions[store.domain_records(positions)["kind"] == LABELS][:1]:
-                variable = store.variable(int(culprit))
-                raise TypeError(
-                    f"arithmetic needs integer domains, and {variable} has other values"
-                )
         block = LinearRows(store.constraint_count, *ends, *numbers)
-        return OnDemand(store.constraint, store.add_block(block))
+        return OnDemand(store.constraint, store.add_linear(block))
 
     def add_intervals(
         self, xs: ArrayLike, ys: ArrayLike, lo: ArrayLike, hi: ArrayLike
@@ -225,7 +218,7 @@ class Problem:
 def _listed(names: Iterable[Hashable]) -> Sequence[Hashable]:
     if isinstance(names, range):
         return names
-    return names.tolist() if isinstance(names, np.ndarray) else list(names)
+    return plain_list(names) if isinstance(names, np.ndarray) else list(names)
 
 
 def store_of(problem: Problem) -> Store:

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias, TypeVar
 
+from crc_ref.model.errors import warn
 from crc_ref.model.expression import Variable
 from crc_ref.model.store import Store
 from crc_ref.model.syntax import Node
@@ -83,6 +84,18 @@ class Objective(NamedTuple):
 def objective(store: Store, minimize: Variables | None, maximize: Variables | None) -> Objective:
     if minimize is not None and maximize is not None:
         raise ValueError("give minimize or maximize, not both")
-    if maximize is not None:
-        return Objective(store.own_positions(maximize), maximize=True)
-    return Objective([] if minimize is None else store.own_positions(minimize), maximize=False)
+    wanted = minimize if maximize is None else maximize
+    goal = Objective([] if wanted is None else store.own_positions(wanted), maximize is not None)
+    warn_if_unsorted(store, goal.positions)
+    return goal
+
+
+def warn_if_unsorted(store: Store, positions: Iterable[int] | None = None) -> None:
+    """For a question about least and greatest values: those of `positions`, or of all."""
+    if store.unsorted and (
+        asked := store.unsorted.intersection(store.unsorted if positions is None else positions)
+    ):
+        warn(
+            f"the times of {store.variable(min(asked))} were not listed in order, and least and "
+            "greatest go by the order given: sort the list to have the earliest and the latest"
+        )

@@ -30,6 +30,7 @@ class Unknown(Protocol):
     owner: Owner
     position: int
     name: Hashable
+    dimension: str
 
     @property
     def domain(self) -> Domain: ...

@@ -16,6 +16,8 @@ import numpy as np
 
 from crc_ref.model.comparison import COMPARE
 from crc_ref.model.condition import Condition, as_condition
+from crc_ref.model.domain import Domain
+from crc_ref.model.functions import elapsed
 from crc_ref.model.values import Value
 
 # a*x + b*y <= c, from the constraint whose tokens end at `written`.
@@ -46,7 +48,10 @@ class Singles:
         # Packed ROWs. All of `rows` must hold, and of `choices` one in each two.
         self.rows = bytearray()
         self.choices = bytearray()
-        # Those that have no rows, by position.
+        # Packed Counts, as ROWs whose `a` is a serial in `calendars` and whose `b` is `inclusive`.
+        self.counts = bytearray()
+        self.calendars: dict[Domain, int] = {}
+        # Those that have none of these, by position.
         self.intricate: dict[int, Condition] = {}
         self.tokens: list[Value] = []
 
@@ -56,24 +61,29 @@ class Singles:
         try:
             for x, y, a, b, c in condition.rows:
                 packed += pack_row(position, written, x, y, a, b, c)
+            for x, y, calendar, inclusive, c in condition.counts:
+                serial = self.calendars.setdefault(calendar, len(self.calendars))
+                packed += pack_row(position, written, x, y, serial, inclusive, c)
         except struct.error:  # a number is past 64 bits
             packed = b""
         if not packed:
             self.intricate[position] = condition
             return
         self.tokens += tokens
-        if condition.either:
+        if condition.counts:
+            self.counts += packed
+        elif condition.either:
             self.choices += packed
         else:
             self.rows += packed
 
     def positions(self) -> list[int]:
-        rows = np.frombuffer(bytes(self.rows + self.choices), dtype=ROW)
+        rows = np.frombuffer(bytes(self.rows + self.choices + self.counts), dtype=ROW)
         return sorted({*rows["constraint"].tolist(), *self.intricate})
 
     def condition(self, position: int) -> Condition | None:
         """None if the constraint at `position` is not a single one."""
-        for rows in () if position in self.intricate else (self.rows, self.choices):
+        for rows in () if position in self.intricate else (self.rows, self.choices, self.counts):
             offsets = range(0, len(rows), ROW.itemsize)
             at = bisect_left(offsets, (position,), key=partial(_LAYOUT.unpack_from, rows))
             for offset in offsets[at : at + 1]:
@@ -90,4 +100,7 @@ def _replayed(backwards: Iterator[Value]) -> Value:
     if not isinstance(token, str):
         return token
     last = _replayed(backwards)
+    if token == "elapsed":
+        end = next(backwards)
+        return elapsed(next(backwards), end, last)
     return _UNARY[token](last) if token in _UNARY else _BINARY[token](_replayed(backwards), last)

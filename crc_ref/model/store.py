@@ -7,6 +7,7 @@ from array import array
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import replace
 from itertools import count
 from operator import attrgetter
 from weakref import ref
@@ -14,14 +15,15 @@ from weakref import ref
 import numpy as np
 from numpy.typing import NDArray
 
-from crc_ref.model.bulk import Rows
+from crc_ref.model.bulk import LinearRows, Rows, has_times
 from crc_ref.model.comparison import OneRow
 from crc_ref.model.condition import Condition, stated
 from crc_ref.model.constraint import Constraint, default_name
 from crc_ref.model.domain import Domain, declared
-from crc_ref.model.domains import NAMED, Domains
+from crc_ref.model.domains import NAMED, TICKS, Domains
 from crc_ref.model.expression import Variable
 from crc_ref.model.flat import blank
+from crc_ref.model.quantities import TIMES
 from crc_ref.model.singles import Singles, pack_row
 from crc_ref.model.values import Value
 
@@ -37,6 +39,8 @@ class Store:
         self.domains = Domains()
         self._domain_of = array("i")
         self.reordered: set[int] = set()
+        # The variables whose times were listed out of order.
+        self.unsorted: set[int] = set()
         self.singles = Singles()
         self.blocks: list[Rows] = []
         self.constraint_count = 0
@@ -72,6 +76,8 @@ class Store:
         self.names.extend(names)
         if isinstance(domain, Domain) and domain.was_reordered:
             self.reordered.update(span)
+        if isinstance(domain, Domain) and domain.unsorted:
+            self.unsorted.update(span)
         return span
 
     def add_windows(
@@ -134,6 +140,23 @@ class Store:
             )
         self.constraint_count += len(names)
 
+    def add_linear(self, block: LinearRows) -> range:
+        """As it is if all its rows are alike in what they measure, and otherwise row by row."""
+        if self.domains.all_integer and not has_times(block.c):
+            return self.add_block(block)
+        ends = np.concatenate([block.xs, block.ys])
+        used = np.unique(self.domain_indices()[ends]).tolist()
+        kinds = {(d.in_ticks, d.dimension, d.unit) for d in map(self.domains.__getitem__, used)}
+        match list(kinds):
+            case [(True, dimension, unit)] if dimension not in TIMES and not has_times(block.c):
+                return self.add_block(replace(block, unit=unit))
+            case [(True, _, unit)] if block.c.dtype.kind == "m" and block.has_only_lags():
+                block.condition(0, self.variable)  # what one row can mean, all can
+                return self.add_block(replace(block, unit=unit))
+        for condition in [block.condition(row, self.variable) for row in range(len(block.xs))]:
+            self.add_single(condition)
+        return range(block.first, self.constraint_count)
+
     def add_block(self, block: Rows) -> range:
         span = range(block.first, block.first + len(block.xs))
         if span:
@@ -155,8 +178,9 @@ class Store:
 
     def variable(self, position: int) -> Variable:
         if position not in self._variables:
-            fits_rows = self.domain_kind(position) <= NAMED
-            made = Variable(self, position, self.names[position], fits_rows)
+            kind = self.domain_kind(position)
+            scale = self.domain(position).scale if kind > NAMED else None
+            made = Variable(self, position, self.names[position], kind <= TICKS, scale)
             self._variables.setdefault(position, made)
         return self._variables[position]
 

@@ -66,7 +66,7 @@ class Symbolic(Node):
             raise TypeError(f"{self} cannot be combined with an array: {ONE_AT_A_TIME}")
         scalars = (each[()] if isinstance(each, np.ndarray) else each for each in inputs)
         # A listed value must be converted as its domain's were.
-        listed = hasattr(self, "domain") and not self.domain.is_integer
+        listed = hasattr(self, "domain") and self.domain.labels and not self.domain.is_integer
         return _UFUNCS[name](*map(plain if listed else as_written, scalars))
 
     def __copy__(self) -> Self:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
-from crc_ref.model.values import Value, escaped
+from crc_ref.model.quantities import DURATION, amount, dimension_of, worded
+from crc_ref.model.values import Rational, Value, escaped
 
 # Prints one variable or constant.
 Speller: TypeAlias = Callable[[Value], str]
@@ -25,6 +26,8 @@ class Node:
 
     operator: str
     operands: tuple[Value, ...]
+    # What an expression measures; see quantities.py.
+    dimension: str
 
     def __repr__(self) -> str:
         return render(self)
@@ -42,10 +45,19 @@ class Verbatim:
 
 def spell(leaf: Value) -> str:
     if isinstance(leaf, Decimal):
-        leaf = Fraction(leaf) if leaf.is_finite() else float(leaf)
-    if isinstance(leaf, list) and len(leaf) > _VALUES_SHOWN:
-        return f"<{len(leaf)} values>"
+        return f"{leaf:f}" if leaf.is_finite() else str(float(leaf))
+    if dimension_of(leaf) == DURATION:
+        return worded(cast("Rational", amount(leaf)), DURATION)
+    if getattr(leaf, "scale", None) or (isinstance(leaf, list) and len(leaf) > _VALUES_SHOWN):
+        return f"<{getattr(leaf, 'size', None) or len(leaf)} values>"
+    if isinstance(leaf, list):
+        return f"[{', '.join(map(spell, leaf))}]"
     return repr(leaf) if isinstance(leaf, str | Fraction | tuple) else escaped(leaf)
+
+
+def shown(value: Value) -> str:
+    """A value in a message: a time as people write it, and anything else as Python does."""
+    return spell(value) if dimension_of(value) else repr(value)
 
 
 def render(node: object, speller: Speller = spell, binding: int = 0) -> str:

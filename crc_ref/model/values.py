@@ -27,7 +27,20 @@ KEYWORDS = frozenset({"abs", "and", "or", "not", "inf", "True", "False", "None",
 
 def plain(value: object) -> Value:
     """The Python value that a NumPy scalar stands for; anything else as it is."""
-    return value.item() if isinstance(value, np.generic) else value
+    if not isinstance(value, np.generic):
+        return value
+    if not isinstance(value, np.datetime64 | np.timedelta64):
+        return value.item()
+    # A time that Python cannot hold stays as it is: item() would make it a count, or None.
+    if np.datetime_data(value.dtype)[0] in ("ns", "ps", "fs", "as"):
+        coarse = value.astype(f"{value.dtype.kind}8[us]")
+        value = coarse if coarse == value else value
+    return value if isinstance(value.item(), int | None) else value.item()
+
+
+def plain_list(array: Value) -> list[Value]:
+    """Like tolist(), which would turn nanoseconds into bare counts."""
+    return list(map(plain, array) if array.dtype.kind in "mM" else array.tolist())
 
 
 def is_number(value: object) -> bool:

@@ -7,6 +7,7 @@ from functools import cache
 from itertools import chain
 
 from crc_fast.formats import alike
+from crc_fast.formats.dates import dates_in, parse_week
 from crc_fast.formats.document import (
     MAX_VARIABLES,
     Document,
@@ -16,7 +17,7 @@ from crc_fast.formats.document import (
     require_memory,
 )
 from crc_fast.formats.json.values import VERSION, decode, load
-from crc_fast.formats.ranges import parse_integers
+from crc_fast.formats.ranges import parse_domain
 from crc_fast.formats.source import Source
 from crc_fast.formats.text import SYNTAX, WORD, parse_condition
 from crc_fast.runtime import Watch
@@ -34,7 +35,7 @@ from crc_ref.model.condition import as_condition, joined
 from crc_ref.model.problem import store_of
 from crc_ref.model.values import PLAIN_NAME, Value
 
-_TOP_LEVEL = {"version", "variables", "constraints", "minimize", "maximize", "comment"}
+_TOP_LEVEL = {"version", "calendars", "variables", "constraints", "minimize", "maximize", "comment"}
 
 
 def parse(source: Source) -> Document:
@@ -43,17 +44,23 @@ def parse(source: Source) -> Document:
         raise FormatError(f"this release reads version {VERSION}, not {excerpt(top['version'])}")
     if "variables" not in top or set(top) - _TOP_LEVEL or {"minimize", "maximize"} <= set(top):
         raise FormatError(
-            f'expected "variables", and perhaps "version", "constraints", "comment" and one of '
-            f'"minimize" and "maximize", but the keys are {excerpt(list(top))}'
+            f'expected "variables", and perhaps "version", "calendars", "constraints", "comment" '
+            f'and one of "minimize" and "maximize", but the keys are {excerpt(list(top))}'
         )
-    problem, watch, ranges = Problem(), Watch(), cache(parse_integers)
+    problem, watch, ranges = Problem(), Watch(), cache(parse_domain)
+    calendars = _calendars(top.get("calendars", {}))
     for where, names, domain in _declarations(top["variables"]):
         with located(where):
             watch.check()
             require_at_most(len(store_of(problem).names) + len(names), MAX_VARIABLES, "variables")
-            values = ranges(domain) if isinstance(domain, str) else _domain(domain)
-            problem.add_variables(names, values)
-    reader = _Reader(problem)
+            is_text = isinstance(domain, str)
+            problem.add_variables(
+                names, (calendars.get(domain) or ranges(domain)) if is_text else _domain(domain)
+            )
+    for name in calendars:
+        if name in store_of(problem).positions:
+            raise FormatError(f"{name!r} is the name of both a calendar and a variable")
+    reader = _Reader(problem, calendars)
     entries = _array(top.get("constraints", []), '"constraints"')
     for start in range(0, len(entries), alike.AT_ONCE):
         watch.check()
@@ -82,7 +89,27 @@ def _array(data: Value, what: str) -> list[Value]:
     return data
 
 
+def _calendars(data: Value) -> dict[str, Domain]:
+    if not isinstance(data, dict):
+        raise FormatError(f'"calendars" must be an object from name to domain, not {excerpt(data)}')
+    calendars = {}
+    for name, domain in data.items():
+        with located(f"calendar {name!r}"):
+            calendars[name] = _domain(domain)
+    return calendars
+
+
 def _domain(data: Value) -> Domain:
+    if isinstance(data, str):
+        return parse_domain(data)
+    if isinstance(data, dict) and "workdays" in (fields := _fields(data)):
+        if stray := sorted(set(fields) - {"workdays", "week", "holidays"}):
+            raise FormatError(f'"workdays" goes with "week" and "holidays", and not {stray[0]!r}')
+        days, closed = _domain(fields["workdays"]), fields.get("holidays", [])
+        if len(days.runs) > 1 or days.step > 1:
+            raise FormatError('"workdays" is one range, such as "2027-03-01..2027-06-30"')
+        holidays = dates_in(closed if isinstance(closed, list) else [closed])
+        return Domain.workdays(days[0], days[-1], parse_week(fields.get("week")), holidays)
     return Domain(map(decode, _array(data, 'a domain that is not text such as "0..9"')))
 
 
@@ -118,8 +145,8 @@ def _pairs(rows: list[Value]) -> list[Value]:
 
 
 class _Reader:
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.store = problem, store_of(problem)
+    def __init__(self, problem: Problem, calendars: dict[str, Domain]) -> None:
+        self.problem, self.store, self.calendars = problem, store_of(problem), calendars
         self.codes = alike.Codes(self.store, self.position_of, SYNTAX)
 
     def position_of(self, word: str) -> int | None:
@@ -149,6 +176,9 @@ class _Reader:
             raise FormatError(f"there is no variable named {excerpt(data)}")
         return self.problem.variable(decode(data))
 
+    def named(self, token: str) -> Variable | Domain:
+        return self.calendars.get(token.strip("`")) or self.written_variable(token)
+
     def written_variable(self, token: str) -> Variable:
         if not token.startswith("#"):
             return self.variable(token.strip("`"))
@@ -169,7 +199,7 @@ class _Reader:
 
     def condition(self, data: Value) -> Condition:
         if isinstance(data, str):
-            return parse_condition(data, self.written_variable)
+            return parse_condition(data, self.named)
         if isinstance(data, bool):
             return as_condition(data)
         if not isinstance(data, dict):

@@ -10,9 +10,13 @@ from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 
+from crc_fast.formats.cells import parse_decimal
 from crc_fast.formats.document import excerpt, require_memory
 from crc_fast.formats.source import Source
+from crc_fast.formats.times import parse_datetime, parse_duration, zone_name
 from crc_ref.model import FormatError
+from crc_ref.model.quantities import amount
+from crc_ref.model.syntax import spell
 from crc_ref.model.values import Value, plain
 
 VERSION = 1
@@ -24,20 +28,14 @@ def _fraction(text: str) -> Fraction:
     return Fraction(int(numerator), int(denominator or 1))
 
 
-def _decimal(text: str) -> Decimal:
-    number = Decimal(text)
-    if abs(number.adjusted()) > 1000 or number.is_nan():
-        raise FormatError(f"the decimal {excerpt(text)} is out of range")
-    return number
-
-
 _TAGGED: dict[type, Callable[[str], Value]] = {
     float: float,
     Fraction: _fraction,
-    Decimal: _decimal,
+    Decimal: parse_decimal,
+    datetime.datetime: parse_datetime,
     datetime.date: datetime.date.fromisoformat,
     datetime.time: datetime.time.fromisoformat,
-    datetime.datetime: datetime.datetime.fromisoformat,
+    datetime.timedelta: parse_duration,
 }
 _BY_TAG = {kind.__name__.lower(): revive for kind, revive in _TAGGED.items()}
 
@@ -49,6 +47,11 @@ def encode(value: Value) -> Value:
         return value
     if kind is tuple:
         return list(map(encode, value))
+    if isinstance(value, datetime.datetime | datetime.timedelta) and not amount(value) % 1:
+        if isinstance(value, datetime.timedelta):
+            return {"timedelta": spell(value)}
+        zone = zone_name(value)
+        return {"datetime": f"{value}[{zone}]" if zone else str(value)}
     if kind in _TAGGED:
         return {kind.__name__.lower(): str(value)}
     raise FormatError(f"JSON cannot hold {excerpt(value)}, a {kind.__name__}, as a name or value")

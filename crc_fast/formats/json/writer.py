@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator
-from itertools import groupby
+from decimal import Decimal
+from itertools import count, groupby
 
 from crc_fast.formats.document import Document, allowed_tuples
 from crc_fast.formats.json.values import VERSION, encode
@@ -15,10 +16,11 @@ from crc_ref.model.comparison import Comparison, Flag, LabelComparison, Membersh
 from crc_ref.model.condition import Equivalence, Implication, Junction, Negation, Truth
 from crc_ref.model.constraint import default_name
 from crc_ref.model.problem import store_of
+from crc_ref.model.quantities import dimension_of
 from crc_ref.model.relations import Intervals, Matrix, Table
 from crc_ref.model.scope import Unknown
 from crc_ref.model.store import Store
-from crc_ref.model.syntax import render, spell
+from crc_ref.model.syntax import Speller, render, spell
 from crc_ref.model.values import Value, escaped
 
 # Python's parser nests a chain of & or |, so longer ones are written as arrays.
@@ -30,11 +32,14 @@ _Literal = str | int | float | None
 
 def unparse(document: Document) -> str:
     store = store_of(document.problem)
-    entries = [(position, _single(store, position)) for position in store.singles.positions()]
+    speller = _Speller(store)
+    entries = [(at, _single(store, at, speller)) for at in store.singles.positions()]
     entries += [(block.first, _block(block)) for block in store.blocks]
+    calendars = {name: _domain(domain) for domain, name in speller.calendars.items()}
     members = [
         f'"version": {VERSION}',
-        f'"variables": {_lines(_declarations(store))}',
+        *[f'"calendars": {json.dumps(calendars)}'] * bool(calendars),
+        f'"variables": {_lines(_declarations(store, speller.calendars))}',
         f'"constraints": {_lines(entry for _, entry in sorted(entries, key=lambda e: e[0]))}',
     ]
     if document.goal:
@@ -48,9 +53,10 @@ def _lines(entries: Iterator[Value]) -> str:
     return f"[{lines}\n  ]"
 
 
-def _declarations(store: Store) -> Iterator[Value]:
+def _declarations(store: Store, calendars: dict[Domain, str]) -> Iterator[Value]:
     for domain, group in groupby(range(len(store.names)), key=store.domain):
-        yield {"names": [encode(store.names[x]) for x in group], "domain": _domain(domain)}
+        names = [encode(store.names[x]) for x in group]
+        yield {"names": names, "domain": calendars.get(domain) or _domain(domain)}
 
 
 def _domain(domain: Domain) -> Value:
@@ -65,22 +71,26 @@ def _block(block: Rows) -> Value:
     return ends | {key: list(map(encode, column.tolist())) for key, column in columns.items()}
 
 
-def _single(store: Store, position: int) -> Value:
-    body = _condition(store.condition(position))
+def _single(store: Store, position: int, speller: Speller) -> Value:
+    body = _condition(store.condition(position), speller)
     name = store.constraint_names.get(position, default_name(position))
     if name == default_name(position):
         return body
     return {"name": name} | (body if isinstance(body, dict) else {"text": body})
 
 
-def _condition(condition: Condition) -> Value:
+def _condition(condition: Condition, speller: Speller) -> Value:
     if _fits_text(condition):
-        return render(condition, _spelled)
+        return render(condition, speller)
     match condition:
         case Negation():
-            return {"not": _condition(condition.part)}
+            return {"not": _condition(condition.part, speller)}
         case Junction() | Implication() | Equivalence():
-            return {_CONNECTIVES[condition.operator]: list(map(_condition, condition.operands))}
+            return {
+                _CONNECTIVES[condition.operator]: [
+                    _condition(part, speller) for part in condition.operands
+                ]
+            }
         case Membership(operands=(Variable() as x, listed)):
             return {"isin": encode(x.name), "values": encode(tuple(listed))}
         case Matrix():
@@ -109,7 +119,7 @@ def _fits_text(condition: Condition) -> bool:
         case Negation():
             return _fits_text(condition.part)
         case LabelComparison():
-            return isinstance(condition.operands[1], Variable | _Literal)
+            return condition.by_size or isinstance(condition.operands[1], Variable | _Literal)
         case Membership(operands=(_, list(listed)), by_size=False):
             return all(isinstance(value, _Literal) for value in listed)
     return isinstance(condition, Comparison | Flag | Membership | Truth)
@@ -119,10 +129,22 @@ def _names(x: Unknown, y: Unknown) -> list[Value]:
     return [encode(x.name), encode(y.name)]
 
 
-def _spelled(leaf: Value) -> str:
-    if isinstance(leaf, Variable):
-        quotable = (
-            isinstance(leaf.name, str) and "`" not in leaf.name and escaped(leaf.name) == leaf.name
-        )
-        return str(leaf) if quotable else f"#{leaf.position}"
-    return f"[{', '.join(map(spell, leaf))}]" if isinstance(leaf, list) else spell(leaf)
+class _Speller:
+    """Spells the leaves of a constraint's text, and names the calendars that it meets."""
+
+    def __init__(self, store: Store) -> None:
+        self.calendars: dict[Domain, str] = {}
+        self._free = (name for k in count(1) if (name := f"calendar{k}") not in store.positions)
+
+    def __call__(self, leaf: Value) -> str:
+        if isinstance(leaf, Variable):
+            name = leaf.name
+            quotable = isinstance(name, str) and "`" not in name and escaped(name) == name
+            return str(leaf) if quotable else f"#{leaf.position}"
+        if isinstance(leaf, Domain) and (leaf.scale or leaf.labels):
+            return self.calendars.get(leaf) or self.calendars.setdefault(leaf, next(self._free))
+        if isinstance(leaf, list):
+            return f"[{', '.join(map(self, leaf))}]"
+        if dimension_of(leaf):
+            encode(leaf)  # nanoseconds are refused here
+        return repr(leaf) if isinstance(leaf, Decimal) and leaf.is_finite() else spell(leaf)

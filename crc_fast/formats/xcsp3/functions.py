@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from crc_ref.model import Domain
-from crc_ref.model.domain import Run
 from crc_ref.model.grids import Domains
 from crc_ref.model.normal import FALSE, TRUE, AllOf, AnyOf, Formula, Inequality, Stepped, Within
-from crc_ref.model.piecewise import Atom, Terms, extremes
+from crc_ref.model.piecewise import Atom, Quotient, Terms, extremes
+from crc_ref.model.spacing import Run
 from crc_ref.model.values import Value
 
 
@@ -66,6 +66,7 @@ def _atom(atom: Atom, ids: list[str], domains: Domains) -> str:
     """XCSP3's div rounds towards zero, so a numerator is first lifted until it is not negative."""
     if isinstance(atom, int):
         return ids[atom]
+    assert isinstance(atom, Quotient), "the writer lists the pairs of any other"
     ends = {x: (domain.runs[0][0], domain.runs[-1][1]) for x, domain in domains.items()}
     lift = max(0, -((extremes(atom.terms, ends)[0] + atom.constant) // atom.divisor))
     constant = atom.constant + lift * atom.divisor

@@ -17,6 +17,7 @@ from crc_ref.model.errors import warn
 from crc_ref.model.normal import FALSE, TRUE, Opaque, leaves, normal_form
 from crc_ref.model.relations import Table
 from crc_ref.model.scope import Scope
+from crc_ref.model.syntax import Node
 from crc_ref.model.values import Value, escaped
 
 _IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
@@ -92,11 +93,11 @@ def _domain(variable: Variable) -> str:
     domain = variable.domain
     if domain.is_integer and domain.step == 1:
         return unparse_runs(domain)
-    require_at_most(domain.size, MAX_LISTED, f"values to list for {variable}")
     if not domain.is_integer and not all(
         isinstance(v, str) and _IDENTIFIER.fullmatch(v) for v in domain
     ):
         raise FormatError(f"XCSP3 values are integers or identifiers, and {variable} has others")
+    require_at_most(domain.size, MAX_LISTED, f"values to list for {variable}")
     return " ".join(map(spelled, domain))
 
 
@@ -109,11 +110,18 @@ def _constraint(condition: Condition, ids: list[str], problem: Problem) -> Eleme
     small = math.prod(x.domain.size for x in condition.scope) <= MAX_LISTED
     if isinstance(condition, Table) and len(condition.scope) == 2:
         return _extension(condition.scope, condition.pairs(), condition.allowed, ids)
-    if (in_words and small) or any(isinstance(leaf, Opaque) for leaf in leaves(formula)):
+    is_opaque = any(isinstance(leaf, Opaque) for leaf in leaves(formula))
+    if (in_words and small) or is_opaque or _counts(condition):
         return _extension(condition.scope, allowed_tuples(condition), True, ids)
     element = Element("intension")
     element.text = function(formula, ids, {x.position: x.domain for x in condition.scope})
     return element
+
+
+def _counts(node: object) -> bool:
+    return isinstance(node, Node) and (
+        node.operator == "elapsed" or any(map(_counts, node.operands))
+    )
 
 
 def _constant(holds: bool, candidates: Scope, ids: list[str]) -> Element | None:

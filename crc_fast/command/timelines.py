@@ -1,0 +1,196 @@
+"""Pictures with a row for each variable: feasible values, and a Gantt chart."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from itertools import pairwise
+
+import crc_fast as crc
+from crc_fast.command.pictures import BLUE, GREY, MAX_DRAWN, MOST_CELLS, RED
+from crc_fast.command.schedules import Ends, Schedule
+from crc_fast.command.terminal import as_runs, cell_text
+from crc_fast.formats import require_at_most
+from crc_ref.model import Domain, Problem, Variable
+from crc_ref.model.extras import needs_extra
+from crc_ref.model.quantities import CLOCK, DATE, DAY, DURATION, NUMBER, TIMES, amount
+from crc_ref.model.values import Value, escaped
+
+with needs_extra("plot"):
+    import matplotlib.dates
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
+
+_MOST_WORDS = 12
+_LONGEST_NAME = 40
+_SLACK = "#b9d0e8"
+
+
+def feasible_bars(problem: Problem) -> Figure:
+    """Each domain in grey, and its feasible values in blue. Each dimension has its own axis."""
+    require_at_most(len(problem.variables), MAX_DRAWN, "variables to draw")
+    feasible = crc.feasible_values(problem)
+    groups: dict[str, list[Variable]] = {}
+    for x in problem.variables:
+        groups.setdefault(
+            NUMBER if _is_spelled(x.domain) else x.domain.dimension or NUMBER, []
+        ).append(x)
+    listed = list(groups.values()) or [[]]
+    heights = [0.6 + 0.32 * len(group) for group in listed]
+    figure = Figure(figsize=(8, 0.8 + sum(heights)), layout="constrained")
+    for axes, group in zip(
+        figure.subplots(len(listed), squeeze=False, height_ratios=heights)[:, 0],
+        listed,
+        strict=True,
+    ):
+        _draw_values(axes, group, feasible or {})
+    figure.axes[0].set_title(
+        "No value is feasible"
+        if feasible is None
+        else "Feasible values (blue) within each domain (grey)"
+    )
+    return figure
+
+
+def _draw_values(
+    axes: Axes, variables: list[Variable], feasible: Mapping[Hashable, Sequence[Value]]
+) -> None:
+    measured = [x.domain for x in variables if not _is_spelled(x.domain)]
+    spans = [bar for domain in measured or [Domain([0, 9])] for bar in _bars(domain, domain)]
+    left, right = min(start for start, _ in spans), max(map(sum, spans))
+    for row, x in enumerate(variables):
+        values = feasible.get(x.name, [])
+        if not _is_spelled(x.domain):
+            for shown, colour in ((x.domain, GREY), (values, BLUE)):
+                axes.broken_barh(_bars(shown, x.domain), (row - 0.35, 0.7), color=colour)
+            continue
+        # Words have no place on the number line, so they share its width evenly.
+        width = (right - left) / len(x.domain)
+        for k, value in enumerate(x.domain):
+            colour, ink = (BLUE, "white") if value in values else (GREY, "black")
+            axes.broken_barh(
+                [(left + k * width, width)], (row - 0.35, 0.7), facecolor=colour, edgecolor="white"
+            )
+            axes.text(
+                left + (k + 0.5) * width,
+                row,
+                escaped(cell_text(value)),
+                ha="center",
+                va="center",
+                color=ink,
+            )
+    _frame(axes, [x.name for x in variables], measured, (left, right))
+
+
+def gantt(schedule: Schedule, ends: Ends) -> Figure:
+    """Each task at its earliest, with its slack after it. Those with none are the critical path."""
+    require_at_most(len(ends), MAX_DRAWN, "tasks to draw")
+    bars, times = schedule.bars(ends), schedule.times
+    figure = Figure(figsize=(9, 1.7 + 0.3 * len(bars)), layout="constrained")
+    axes = figure.subplots()
+
+    def begins(place: int) -> float:
+        return _place(times[place], times)
+
+    def ends_at(place: int) -> float:
+        """Work that lasts until `place` stops before any night or weekend that comes first."""
+        return (
+            begins(place)
+            if times.is_numeric or not place
+            else _place(schedule.finish(place), times) + (times.dimension == DATE)
+        )
+
+    for row, (_, start, duration, slack) in enumerate(bars):
+        colour, finish = BLUE if slack else RED, ends_at(start + duration)
+        axes.barh(row, ends_at(start + duration + slack) - finish, 0.24, finish, color=_SLACK)
+        if duration:
+            axes.barh(row, finish - begins(start), 0.6, begins(start), color=colour)
+        else:
+            axes.plot(finish, row, "D", color=colour, markersize=8, clip_on=False)
+    left, right = begins(0), ends_at(times.size - 1)
+    for (_, last), (first, _) in pairwise(
+        times.runs[:MOST_CELLS] if len(times.runs) <= MOST_CELLS else []
+    ):
+        closed = (
+            [_place(times.scale.value(tick), times) for tick in (last + 1, first)]
+            if times.scale
+            else []
+        )
+        axes.axvspan(closed[0], closed[1], color="#f0f0f0", linewidth=0, zorder=0)
+    margin = 0.015 * (right - left) or 0.5
+    _frame(axes, [bar.name for bar in bars], [times], (left - margin, right + margin))
+    axes.set_xlabel("working days" * times.is_numeric)
+    axes.set_title(schedule.verdict({name: first for name, (first, _) in ends.items()}))
+    keys = [
+        Patch(color=colour, label=text)
+        for colour, text in ((RED, "critical"), (BLUE, "can slip"), (_SLACK, "slack"))
+    ]
+    diamond = Line2D([], [], marker="D", linestyle="", color="grey", label="milestone")
+    figure.legend(handles=[*keys, diamond], loc="outside lower center", ncols=4, frameon=False)
+    return figure
+
+
+def _frame(
+    axes: Axes, names: list[Hashable], domains: list[Domain], limits: tuple[float, float]
+) -> None:
+    """The rows' names, and a scale in the terms of `domains`."""
+    texts = [escaped(name) for name in names]
+    axes.set_yticks(
+        range(len(names)),
+        [t if len(t) <= _LONGEST_NAME else f"{t[:_LONGEST_NAME]}…" for t in texts],
+    )
+    axes.set(xlim=limits, ylim=(max(len(names), 1) - 0.5, -0.5))
+    axes.xaxis.set_visible(bool(domains))
+    scale = domains[0].scale if domains else None
+    if scale is None or scale.dimension == NUMBER:
+        axes.locator_params(axis="x", integer=all(domain.is_integer for domain in domains))
+    elif scale.dimension == DURATION:
+        axes.set_xlabel("days" if limits[1] - limits[0] > 3 else "hours")
+        axes.xaxis.set_major_formatter(
+            lambda days, _: f"{days * (1 if limits[1] - limits[0] > 3 else 24):g}"
+        )
+    else:
+        _mark_dates(axes, domains[0], limits[1] - limits[0])
+
+
+def _mark_dates(axes: Axes, domain: Domain, days: float) -> None:
+    dates: Value = matplotlib.dates  # it has no annotations
+    zone = getattr(domain[0], "tzinfo", None)
+    if 14 < days < 100:
+        locator, labels = (
+            dates.WeekdayLocator(dates.MO, tz=zone),
+            dates.DateFormatter("%d %b", zone),
+        )
+    else:
+        locator = dates.AutoDateLocator(zone, minticks=3, maxticks=12)
+        labels = dates.ConciseDateFormatter(locator, zone, show_offset=domain.dimension != CLOCK)
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(labels)
+
+
+def _is_spelled(domain: Domain) -> bool:
+    return (
+        not domain.is_integer
+        and bool(domain.labels)
+        and (domain.size <= _MOST_WORDS or not domain.in_ticks)
+    )
+
+
+def _place(value: Value, domain: Domain) -> float:
+    """Times are in days, as Matplotlib's dates are."""
+    return float(amount(value) / (DAY if domain.dimension in TIMES else 1))
+
+
+def _bars(values: Sequence[Value], declared: Domain) -> list[tuple[float, float]]:
+    """A number's cell is centred on it, and a time's begins at it."""
+    if not values:
+        return []
+    domain = as_runs(values, declared)
+    apart = domain.step > 1 and domain.size <= MOST_CELLS
+    runs = [(tick, tick) for tick in map(domain.tick, range(domain.size))] if apart else domain.runs
+    is_time = declared.dimension in TIMES
+    cell = float(declared.unit / (DAY if is_time else 1))
+    return [
+        ((first - 0.5 * (not is_time)) * cell, (last - first + 1) * cell) for first, last in runs
+    ]

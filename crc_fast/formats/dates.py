@@ -1,0 +1,136 @@
+"""Dates, working weeks and working hours as people and their tools write them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
+from typing import TypeAlias
+
+from crc_fast.formats.document import excerpt, require_at_most
+from crc_ref.model import FormatError
+from crc_ref.model.quantities import DAY, UNITS
+from crc_ref.model.values import Value, plain
+
+# From and to, in microseconds since midnight.
+Stretch: TypeAlias = tuple[int, int]
+
+_DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+_MOST_HOLIDAYS = 10**6
+_HOUR = r"(\d\d?)(?::([0-5]\d))?"
+
+
+def parse_moment(text: str, day_first: Callable[[], bool | None] = lambda: None) -> datetime:
+    """Midnight if it has no time of day. `day_first` is asked only where that matters."""
+    readings = _readings(text)
+    if not readings:
+        raise FormatError(f"{excerpt(text)} is no date; write one such as 2027-03-06")
+    first, *others = dict.fromkeys(readings.values())
+    if others and day_first() is None:
+        raise FormatError(
+            f"{text!r} could be {first.date()} or {others[0].date()}, as day and month are "
+            "ambiguous and no other date settles it: write one of those"
+        )
+    return readings[bool(day_first())] if others else first
+
+
+def day_first_in(cells: Iterable[str]) -> bool | None:
+    """Whether days come before months, if some of the cells show it and none shows otherwise."""
+    orders = {order for found in map(_readings, cells) if len(found) == 1 for order in found}
+    return orders.pop() if len(orders) == 1 else None
+
+
+def parse_date(given: Value) -> date:
+    day = parse_moment(given) if isinstance(given, str) else plain(given)
+    if not isinstance(day, date) or (isinstance(day, datetime) and day.time() != time()):
+        raise FormatError(f"expected a date such as 2027-03-06, not {excerpt(given)}")
+    return day.date() if isinstance(day, datetime) else day
+
+
+def dates_in(entries: Iterable[Value]) -> list[date]:
+    """Each is a date, or text such as "2027-03-26, 2027-12-24..2027-12-31"."""
+    dates: list[date] = []
+    for entry in [entries] if isinstance(entries, str | date) else entries:
+        if not isinstance(entry, str):
+            dates.append(parse_date(entry))
+            continue
+        # The comma in "March 26, 2027" parts nothing.
+        for piece in filter(str.strip, re.split(r";|,(?! *\d{4}\b(?![-/.]\d))", entry)):
+            ends = [parse_date(end.strip()) for end in piece.split("..", 1)]
+            if ends[0] > ends[-1]:
+                raise FormatError(f"{piece.strip()} ends before it starts")
+            require_at_most(len(dates) + (ends[-1] - ends[0]).days, _MOST_HOLIDAYS, "holidays")
+            dates += (ends[0] + timedelta(k) for k in range((ends[-1] - ends[0]).days + 1))
+    return dates
+
+
+def parse_week(given: Value) -> list[int]:
+    """NumPy's weekmask, from one in any of its forms or from text such as "sun-thu"."""
+    week = "mon-fri" if given is None else given
+    flags = list(
+        week.strip() if isinstance(week, str) else week if isinstance(week, Iterable) else []
+    )
+    if len(flags) == 7 and all(flag in ("0", "1", 0, 1) for flag in flags) and any(map(int, flags)):
+        return list(map(int, flags))
+    day = f"({'|'.join(_DAYS)})(?:(?:s|nes|rs|ur)?day)?"
+    span, text = rf"{day}(?: *(?:-|\.\.) *{day})?", str(week).lower()
+    if not isinstance(week, str) or not re.fullmatch(rf"[ ,]*(?:{span}[ ,]*)+", text):
+        raise FormatError(
+            f'a week is such as "Mon-Fri", "Mon Wed Sat" or 1111100, not {excerpt(week)}'
+        )
+    mask = [0] * 7
+    for first, last in re.findall(span, text):
+        start, end = _DAYS.index(first), _DAYS.index(last or first)
+        for k in range((end - start) % 7 + 1):
+            mask[(start + k) % 7] = 1
+    return mask
+
+
+def parse_hours(text: str) -> list[Stretch]:
+    """From text such as "08:00-12:00, 13:00-17:00"."""
+    found = [
+        re.fullmatch(rf" *{_HOUR} *(?:-|\.\.) *{_HOUR} *", piece) for piece in str(text).split(",")
+    ]
+    numbers = [int(number) for each in found if each for number in each.groups("0")]
+    ends = [
+        (60 * h + m) * UNITS["minute"] for h, m in zip(numbers[::2], numbers[1::2], strict=True)
+    ]
+    stretches = list(zip(ends[::2], ends[1::2], strict=True))
+    if (
+        not all(found)
+        or ends != sorted(ends)
+        or ends[-1] > DAY
+        or any(a == b for a, b in stretches)
+    ):
+        raise FormatError(
+            'working hours are such as "09:00-17:00" or "8-12, 13-17", within one day, and '
+            f"not {excerpt(text)}"
+        )
+    return stretches
+
+
+def _readings(text: str) -> dict[bool, datetime]:
+    """By whether the day is taken to come first. A weekday in the text must fit."""
+    from dateutil import parser  # noqa: PLC0415 - only files with dates pay for the import
+
+    numeric = re.search(r"(?<![\d./:-])(\d\d?)[./-] ?(\d\d?)[./-] ?\d{2,4}\b", text)
+    weekday = re.match(rf"\W*({'|'.join(_DAYS)})", text, re.IGNORECASE)
+    readings = {}
+    for day_first in (False, True) if len(text) < 60 else ():
+        with suppress(ValueError, OverflowError):
+            # Two defaults show whether the parser had to make any part up.
+            moment, again = (
+                parser.parse(
+                    text,
+                    default=datetime(2000 + k, 1 + k, 1 + k),
+                    dayfirst=day_first and bool(numeric),
+                    ignoretz=True,
+                )
+                for k in (0, 4)
+            )
+            is_in_order = not numeric or moment.day == int(numeric[2 - day_first])
+            fits = not weekday or _DAYS[moment.weekday()] == weekday[1].lower()
+            if moment == again and is_in_order and fits:
+                readings[day_first] = moment
+    return readings

@@ -1,0 +1,179 @@
+"""From Tasks to a problem: a variable for each start, and a lag for each link."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import datetime, time
+from fractions import Fraction
+from typing import NamedTuple
+
+from crc_fast.formats.dates import parse_date
+from crc_fast.formats.document import Document, Plan, require_memory
+from crc_fast.formats.source import Source
+from crc_fast.formats.tasks.reading import Task, TaskList, place_of
+from crc_fast.formats.tasks.working import WorkingTime
+from crc_fast.questions import solve
+from crc_fast.runtime import Watch
+from crc_ref.model import Condition, Domain, FormatError, LimitError, Problem, Variable, elapsed
+from crc_ref.model.domains import REACH
+from crc_ref.model.expression import Constant
+from crc_ref.model.values import Value, coefficient, is_number
+
+
+class _Lag(NamedTuple):
+    """`after` starts at least so much `work` after `before` does. Both are indices of tasks."""
+
+    before: int
+    after: int
+    work: int
+    name: str
+
+
+class _Bound(NamedTuple):
+    is_greatest: bool
+    task: int
+    work: int
+    name: str
+
+
+def parse(source: Source, horizon: Value, working: WorkingTime) -> Document:
+    listed, watch = TaskList(source, working), Watch()
+    tasks, names = listed.tasks, _names(listed.tasks)
+    lags, bounds = [], sorted(_bounds(tasks, names))
+    for lag in watch.over(_lags(listed, names)):
+        lags.append(lag)
+        if not len(lags) % 2**16:
+            require_memory(600 * len(lags))
+    if horizon is not None:
+        work = _work_within(horizon, working)
+        when = f"day {horizon}" if is_number(horizon) else horizon
+        bounds.append(_Bound(True, len(tasks), work, f"the project is to end by {when}"))
+    durations = [*(task.duration for task in tasks), 0]
+    least = [bound for bound in bounds if not bound.is_greatest]
+    step = working.step({*durations, *(lag.work for lag in lags), *(b.work for b in least)})
+    end = _earliest_end(len(names), lags, least, step)
+    times = working.domain(step, end if horizon is None else max(end, work // step))
+    problem = Problem()
+    starts = list(problem.add_variables(names, times))
+    for before, after, work, name in watch.over(lags):
+        problem.add(_lag(starts[before], starts[after], times, work // step), name)
+    for is_greatest, task, work, name in watch.over(bounds):
+        problem.add(_bound(starts[task], times, is_greatest, work // step), name)
+    plan = Plan(
+        [work // step for work in durations],
+        Fraction(step, working.day),
+        step,
+        len(lags) + len(least),
+    )
+    document = Document(problem, notes=listed.notes + working.notes, plan=plan)
+    if summaries := [name for task, name in zip(tasks, names, strict=False) if task.parts]:
+        document.notes.append(
+            f"a summary row, such as {summaries[0]!r}, is a milestone at the finish of its parts"
+        )
+    if horizon is None:
+        document.horizon_note = (
+            "latest times and slack are against the earliest end: set a later one with --horizon, "
+            "or horizon= in Python"
+        )
+    return document
+
+
+def _names(tasks: list[Task]) -> list[str]:
+    """Each task's, with its ID if the name repeats, and then that of the project's end."""
+    counts = Counter(task.name for task in tasks)
+    names: dict[str, None] = {}
+    for task in tasks:
+        name = (
+            task.name
+            if counts[task.name] == 1 and task.name
+            else f"{task.name or 'task'} ({task.id})"
+        )
+        name += " (finish)" * bool(task.parts)
+        while name in names or (name != task.name and name in counts):
+            name += f" ({task.id})"
+        names[name] = None
+    end = "end"
+    while end in names:
+        end = f"project {end}"
+    return [*names, end]
+
+
+def _lags(listed: TaskList, names: list[str]) -> Iterator[_Lag]:
+    tasks = listed.tasks
+    for at, task in enumerate(tasks):
+        for link in task.links:
+            before = listed.index[link.predecessor]
+            (from_finish, to_finish), first = (end == "f" for end in link.kind), tasks[before]
+            if (first.parts and (link.share or not from_finish)) or (task.parts and to_finish):
+                raise FormatError(
+                    f"{place_of(task)}: the link {link.text!r} is not supported, as a summary row "
+                    "leads only from its finish, with no percentage, and follows only by its start"
+                )
+            work = link.length + round(link.share * first.duration) + from_finish * first.duration
+            for after in _leaves(tasks, at):
+                name = f"{names[after]} after {names[before]} ({link.text})"
+                yield _Lag(before, after, work - to_finish * tasks[after].duration, name)
+        for part in task.parts:
+            yield _Lag(part, at, tasks[part].duration, f"{names[part]} is part of {task.name}")
+    for at, task in enumerate(tasks):
+        yield _Lag(at, len(tasks), task.duration, f"{names[at]} before the end")
+
+
+def _bounds(tasks: list[Task], names: list[str]) -> Iterator[_Bound]:
+    for at, task in enumerate(tasks):
+        for limit in task.limits:
+            if task.parts and limit.on_finish == limit.is_least:
+                raise FormatError(f"{place_of(task)}: a summary row cannot be made to {limit.text}")
+            for each in _leaves(tasks, at) if limit.is_least else [at]:
+                work = limit.work - limit.on_finish * tasks[each].duration
+                yield _Bound(not limit.is_least, each, work, f"{names[each]} is to {limit.text}")
+
+
+def _leaves(tasks: list[Task], at: int) -> list[int]:
+    """The task itself or, for a summary, all the real ones under it."""
+    leaves, pending = [], [at]
+    while pending:
+        each = pending.pop()
+        pending += reversed(tasks[each].parts)
+        leaves += [] if tasks[each].parts else [each]
+    return leaves
+
+
+def _work_within(horizon: Value, working: WorkingTime) -> int:
+    if is_number(horizon):
+        return int(coefficient(horizon) * working.day)
+    return working.until(datetime.combine(parse_date(horizon), time()), day_counts=True)
+
+
+def _earliest_end(count: int, lags: list[_Lag], least: list[_Bound], step: int) -> int:
+    """In steps. If there is a loop, an end so late that nothing else can be blamed."""
+    gaps, firsts = [lag.work // step for lag in lags], [0] * count
+    for bound in least:
+        firsts[bound.task] = max(firsts[bound.task], bound.work // step)
+    pushes = [0] * count
+    for lag, gap in zip(lags, gaps, strict=True):
+        pushes[lag.before] = max(pushes[lag.before], gap)
+    if (latest := max(firsts) + sum(pushes)) > REACH:
+        raise LimitError("the durations are too long, for steps as fine as the shortest needs")
+    problem = Problem()
+    problem.add_ranges(range(count), firsts, latest)
+    problem.add_linear(
+        1, [lag.before for lag in lags], -1, [lag.after for lag in lags], [-gap for gap in gaps]
+    )
+    solution = solve(problem).solution
+    return latest if solution is None else int(solution[count - 1])
+
+
+def _lag(before: Variable, after: Variable, times: Domain, steps: int) -> Condition:
+    if not times.is_numeric:
+        return elapsed(before, after, times) >= steps
+    days: Constant = times.scale.value(steps) if times.scale else steps
+    return after - before >= days
+
+
+def _bound(start: Variable, times: Domain, is_greatest: bool, steps: int) -> Condition:
+    edge: Constant = times[min(max(steps, 0), times.size - 1)]
+    if not is_greatest:
+        return start >= edge
+    return start <= edge if steps >= 0 else start < edge

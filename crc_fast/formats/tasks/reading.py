@@ -1,0 +1,235 @@
+"""The rows of a task list, as Tasks."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cache
+
+from crc_fast.formats.cells import decimal_mark_in
+from crc_fast.formats.dates import day_first_in, parse_moment
+from crc_fast.formats.document import (
+    MAX_VARIABLES,
+    excerpt,
+    located,
+    require_at_most,
+    require_memory,
+)
+from crc_fast.formats.sheet import Sheet
+from crc_fast.formats.source import Source
+from crc_fast.formats.tasks.spelling import NOTHING, Link, Speller, identifier
+from crc_fast.formats.tasks.working import WorkingTime
+from crc_fast.runtime import Watch
+from crc_ref.model import FormatError
+
+HEADING = re.compile(r"predecessor|depends.on|dependenc|duration", re.IGNORECASE)
+_SYNONYMS = {
+    "name": [
+        "name",
+        "task name",
+        "activity name",
+        "task",
+        "activity",
+        "title",
+        "primary column",
+        "id",
+    ],
+    "id": ["id", "task id", "activity id", "row", "row number"],
+    "duration": ["duration", "duration (days)", "scheduled duration"],
+    "predecessors": ["predecessors", "predecessor", "depends on", "dependencies"],
+    "earliest start": ["earliest start", "earliest begin", "start no earlier than", "not before"],
+    "deadline": ["deadline", "finish no later than"],
+    "outline level": ["outline level", "level"],
+    "outline number": ["outline number", "wbs"],
+    **{
+        name: [name]
+        for name in ("constraint type", "constraint date", "summary", "milestone", "active")
+    },
+}
+# Whether each is on the finish, and whether it is a least and a greatest time.
+_LIMITS = {
+    "start no earlier than": (False, True, False),
+    "start no later than": (False, False, True),
+    "must start on": (False, True, True),
+    "finish no earlier than": (True, True, False),
+    "finish no later than": (True, False, True),
+    "must finish on": (True, True, True),
+}
+_YES, _NO = {"yes", "true", "1", "y", "x"}, {"no", "false", "0", "n"}
+_AT_ONCE = 1 << 14
+# As days since 1900, which is what a spreadsheet makes of a date, this is 1954.
+_SERIAL_DATES = 20_000
+
+
+@dataclass(slots=True)
+class Limit:
+    """A task's start or finish is at least, or at most, so much work from the project's start."""
+
+    on_finish: bool
+    is_least: bool
+    work: int
+    text: str
+
+
+@dataclass(slots=True)
+class Task:
+    """A summary has `parts`, the rows directly under it, and no duration of its own."""
+
+    line: int
+    id: str
+    name: str
+    duration: int = 0
+    links: list[Link] = field(default_factory=list)
+    limits: list[Limit] = field(default_factory=list)
+    parts: list[int] = field(default_factory=list)
+
+
+class TaskList:
+    """`tasks` are in the file's order, and `index` finds one by what a link calls it."""
+
+    def __init__(self, source: Source, working: WorkingTime) -> None:
+        required, one_of = ("name", "predecessors"), ("duration",)
+        optional = [heading for heading in _SYNONYMS if heading not in (*required, *one_of)]
+        sheet, watch = Sheet(source, required, one_of, optional, _SYNONYMS), Watch()
+        self.tasks: list[Task] = []
+        self._working, self._columns = working, {heading: list[str]() for heading in sheet.headings}
+        for rows in sheet.runs(_AT_ONCE, _is_resources):
+            require_at_most(len(self.tasks), MAX_VARIABLES, "tasks")
+            require_memory((2000 + 60 * len(sheet.headings)) * len(self.tasks))
+            for heading, cells in self._columns.items():
+                cells += sheet.column(rows, heading)
+            ids = sheet.column(rows, "id") if "id" in sheet.headings else map(str, rows.numbers)
+            self.tasks += map(Task, rows.lines, ids, sheet.column(rows, "name"))
+        if not self.tasks:
+            raise FormatError("there are no tasks under the headings")
+        self.notes, self.index = sheet.notes, self._indexed()
+        self._speller = Speller(working, cache(self._decimal_mark))
+        self._day_first, self._work_until = cache(self._are_days_first), cache(self._until)
+        self._nest()
+        for at, task in enumerate(watch.over(self.tasks)):
+            try:
+                self._fill_in(task, at)
+            except FormatError:
+                with located(place_of(task)):
+                    raise
+
+    def _cell(self, heading: str, at: int) -> str:
+        """Blank if it says nothing."""
+        cell = self._columns[heading][at] if heading in self._columns else ""
+        return "" if cell.casefold() in NOTHING else cell
+
+    def _indexed(self) -> dict[str, int]:
+        index: dict[str, int] = {}
+        for at, task in enumerate(self.tasks):
+            if not task.id:
+                raise FormatError(f"{place_of(task)}: it has no ID")
+            if index.setdefault(identifier(task.id), at) != at:
+                first = self.tasks[index[identifier(task.id)]]
+                raise FormatError(
+                    f"{place_of(task)}: the ID {task.id} is also that of line {first.line}"
+                )
+        if "id" not in self._columns:
+            self.notes.append(
+                "there is no ID column, so a predecessor is a task's name or the number of its row"
+            )
+            names = [identifier(task.name) for task in self.tasks]
+            counts = Counter(names)
+            index |= {name: at for at, name in enumerate(names) if name and counts[name] == 1}
+        return index
+
+    def _nest(self) -> None:
+        """A row is a part of the nearest one above it that is further out."""
+        above: list[tuple[int, str, Task]] = []
+        for at, task in enumerate(self.tasks):
+            level, number = self._cell("outline level", at), self._cell("outline number", at)
+            if "outline level" not in self._columns:
+                while above and not number.startswith(f"{above[-1][1]}."):
+                    above.pop()
+            elif not re.fullmatch(r"\d{1,4}(\.0)?", level):
+                raise FormatError(
+                    f"{place_of(task)}: its outline level {excerpt(level)} is no whole number"
+                )
+            depth = int(float(level or 0))
+            while level and above and above[-1][0] >= depth:
+                above.pop()
+            if above:
+                above[-1][2].parts.append(at)
+            above.append((depth, number.rstrip("."), task))
+
+    def _fill_in(self, task: Task, at: int) -> None:
+        duration, kind = self._cell("duration", at), self._cell("constraint type", at).casefold()
+        if self._cell("active", at).casefold() in _NO:
+            raise FormatError("inactive tasks are not supported: delete the row and its links")
+        if not task.parts:
+            if self._cell("summary", at).casefold() in _YES:
+                raise FormatError("a summary row needs the column Outline Level, to show its parts")
+            if not duration and self._cell("milestone", at).casefold() not in _YES:
+                raise FormatError(
+                    "it has no duration. Write 0 for a milestone; for a summary row, add the "
+                    "column Outline Level"
+                )
+            task.duration = self._speller.length(duration or "0")
+        task.links += self._speller.links(self._cell("predecessors", at), self.index)
+        self._limit(task, "start no earlier than", self._cell("earliest start", at))
+        self._limit(task, "finish no later than", self._cell("deadline", at))
+        if kind not in ("", "as soon as possible"):
+            if kind not in _LIMITS or not self._cell("constraint date", at):
+                cause = "has no constraint date" if kind in _LIMITS else "is not supported"
+                raise FormatError(f"the constraint type {excerpt(kind)} {cause}")
+            self._limit(task, kind, self._cell("constraint date", at))
+
+    def _limit(self, task: Task, kind: str, cell: str) -> None:
+        if not cell:
+            return
+        on_finish, *sides = _LIMITS[kind]
+        for is_least in (
+            is_least for is_least, is_set in zip((True, False), sides, strict=True) if is_set
+        ):
+            work, when = self._work_until(cell, on_finish)
+            task.limits.append(
+                Limit(on_finish, is_least, work, f"{kind.removeprefix('must ')} {when}")
+            )
+
+    def _until(self, cell: str, on_finish: bool) -> tuple[int, str]:
+        """The work that fits before a date, or a number of days, and how to say that."""
+        if re.fullmatch(
+            r"[\d ]+([.,]\d+)? *(?:[dwh]|days?|weeks?|hours?)?", cell, re.IGNORECASE
+        ) and not re.fullmatch(r"\d{8}", cell):
+            work = self._speller.length(cell)
+            if self._working.start and work >= _SERIAL_DATES * self._working.day:
+                raise FormatError(
+                    f"{cell} looks like a spreadsheet's number for a date: format it as a date"
+                )
+            return work, cell if cell[-1].isalpha() else f"day {cell}"
+        moment = parse_moment(cell, self._day_first)
+        return self._working.until(moment, on_finish), str(moment).removesuffix(" 00:00:00")
+
+    def _are_days_first(self) -> bool | None:
+        """Columns that are otherwise ignored, such as Start, may show it."""
+        cells = self._distinct(
+            h for h in self._columns if re.search("date|start|begin|finish|end|deadline|before", h)
+        )
+        return day_first_in(cell for cell in cells if re.search(r"\d[./-] ?\d+[./-]", cell))
+
+    def _decimal_mark(self) -> str | None:
+        return decimal_mark_in(
+            n for cell in self._distinct(["duration"]) for n in re.findall(r"[\d.,]+", cell)
+        )
+
+    def _distinct(self, headings: Iterable[str]) -> Iterable[str]:
+        return Watch().over(list({cell for heading in headings for cell in self._columns[heading]}))
+
+
+def place_of(task: Task) -> str:
+    return f"line {task.line}, task {excerpt(task.name)}"
+
+
+def _is_resources(cells: list[str]) -> bool:
+    """GanttProject goes on, below the tasks, with a table of people."""
+    return (
+        len(cells) > 2
+        and cells[0].strip().casefold() == "id"
+        and not any(map(HEADING.search, cells))
+    )

@@ -1,0 +1,113 @@
+"""Dates, durations and decimals: every question and route, against Python and NumPy."""
+
+from dataclasses import replace
+from itertools import product
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import crc_fast
+import crc_ref
+from fuzz.oracles import SOLVERS, agreed_answer, cp_sat_solutions
+from fuzz.specs import Spec
+from fuzz.test_questions import ROUTES, routed
+from fuzz.test_refutations import assert_minimal, assert_proved
+from fuzz.times import FAMILIES, domains, plainly, time_specs
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*not listed in order")
+MANY = settings(max_examples=2 * settings().max_examples)
+
+
+def exactly(rows):
+    """Python's == would take a float for a Decimal, and no hour for its repeat in another zone."""
+    return sorted(
+        [(type(v).__name__, str(plainly(v)), str(getattr(v, "tzinfo", ""))) for v in row]
+        for row in rows
+    )
+
+
+def rows_of(solutions):
+    return exactly(solution.values() for solution in solutions)
+
+
+def only_crc(spec):
+    while (at := spec.first_not_crc()) is not None:
+        spec = spec.keeping(spec.rules[:at] + spec.rules[at + 1 :])
+    return spec
+
+
+@given(st.sampled_from(FAMILIES).flatmap(domains))
+def test_a_domain_holds_its_values_in_the_kind_that_went_in(values):
+    domain = values.domain
+    assert exactly([domain]) == exactly([values]) == exactly([domain[:]])
+    assert list(map(domain.position, values)) == list(range(len(values)))
+    assert exactly([domain.between(len(values) // 2, len(values) - 1)]) == exactly(
+        [values[len(values) // 2 :]]
+    )
+
+
+@MANY
+@given(time_specs())
+def test_a_condition_means_what_python_says_and_is_refused_only_if_not_crc(spec):
+    problem = spec.problem()
+    for rule, constraint in zip(spec.rules, problem.constraints, strict=True):
+        for a, b in product(spec.domains[rule.x], spec.domains[rule.y]):
+            assert constraint.condition.holds({rule.x: a, rule.y: b}) == rule.allows(a, b)
+    rule = spec.rules[0]
+    pair = Spec((spec.domains[rule.x], spec.domains[rule.y]), (replace(rule, x=0, y=1),))
+    assert rows_of(cp_sat_solutions(pair.problem())) == exactly(pair.brute_force())
+    if (culprit := spec.first_not_crc()) is not None:
+        for solve in SOLVERS.values():
+            with pytest.raises(crc_ref.NotCRCError) as refusal:
+                solve(problem)
+            assert refusal.value.constraint.position == culprit and str(refusal.value)
+
+
+@MANY
+@given(time_specs().map(only_crc))
+def test_every_answer_is_that_of_brute_force(spec):
+    problem, solutions = spec.problem(), list(spec.brute_force())
+    assert agreed_answer(problem) == bool(solutions)
+    if not solutions:
+        assert_minimal(spec, crc_fast.conflict(problem), type(spec).satisfiable)
+        assert_proved(problem, crc_fast.explain(problem))
+        assert repr(crc_fast.conflict(problem))
+        return
+    used = [set(map(plainly, column)) for column in zip(*solutions, strict=True)]
+    feasible = [
+        [v for v in values if plainly(v) in some]
+        for values, some in zip(spec.domains, used, strict=True)
+    ]
+    pairs = {(str(plainly(a)), str(plainly(b))): (a, b) for a, b, *_ in solutions}
+    for route in ROUTES:
+        with routed(route) as crc:
+            assert exactly(crc.feasible_values(problem).values()) == exactly(feasible), route
+            assert exactly(crc.bounds(problem).values()) == exactly((v[0], v[-1]) for v in feasible)
+            projection = crc.project(problem, problem.variables[:2])
+            assert rows_of(crc.solutions(projection)) == exactly(pairs.values()), route
+
+
+@given(time_specs().map(only_crc))
+def test_an_assumption_is_as_a_constraint(spec):
+    whole = spec.problem()
+    problem = spec.keeping(spec.rules[1:]).problem()
+    solver = crc_fast.Solver(problem)
+    assumed = [
+        r.add_to(problem, problem.variables[r.x], problem.variables[r.y]).condition
+        for r in spec.rules[:1]
+    ]
+    answers = solver.bounds(assumed) or {}, crc_ref.bounds(whole) or {}
+    assert exactly(answers[0].values()) == exactly(answers[1].values())
+
+
+@given(spec=time_specs())
+def test_json_loses_nothing(spec, tmp_path_factory):
+    problem, path = spec.problem(), tmp_path_factory.getbasetemp() / "times.json"
+    crc_fast.write(problem, path)
+    again = crc_fast.read(path)
+    assert exactly(x.domain for x in again.variables) == exactly(spec.domains)
+    assert list(map(str, again.constraints)) == list(map(str, problem.constraints))
+    for rule, constraint in zip(spec.rules, again.constraints, strict=True):
+        for a, b in product(spec.domains[rule.x], spec.domains[rule.y]):
+            assert constraint.condition.holds({rule.x: a, rule.y: b}) == rule.allows(a, b)
