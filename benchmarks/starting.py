@@ -14,7 +14,7 @@ from pathlib import Path
 import crc_fast as crc
 from benchmarks.measuring import timed
 from benchmarks.report import milliseconds, ratio, table
-from crc_fast.formats import read_document
+from crc_fast.formats import encode, read_document
 
 _EXAMPLES = sorted(
     p for p in (Path(__file__).parent.parent / "examples").glob("*.*") if p.suffix != ".py"
@@ -22,7 +22,7 @@ _EXAMPLES = sorted(
 _IMPORT = "from ortools.sat.python import cp_model"
 _COMMANDS = [f"{name} {{0}}" for name in ("solve", "values", "bounds", "explain", "info")]
 _COMMANDS += ["solve {0} --limit 100", "solve {0} --method elimination", "solve {0} --method paper"]
-_COMMANDS += ["verify {0} {1}", "convert {0} - --to xcsp3", "generate 9 9 9 0.5"]
+_COMMANDS += ["verify {0} {1}", "convert {0} -", "generate 9 9 9 0.5"]
 
 
 def starting() -> None:
@@ -40,8 +40,9 @@ def starting() -> None:
             peer, ours = [], []
             for example in _EXAMPLES:
                 answer = folder / "answer.json"
+                solution = crc.solve(read_document(str(example)).problem).solution or {}
                 answer.write_text(
-                    json.dumps(crc.solve(read_document(str(example)).problem).solution)
+                    json.dumps({name: encode(value) for name, value in solution.items()})
                 )
                 words = [word.format(example, answer) for word in command.split()]
                 turns = [

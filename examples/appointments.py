@@ -1,22 +1,21 @@
-"""Book a patient's three appointments around opening hours and either-or rules.
+"""Book a patient's three appointments around opening hours and either-or rules."""
 
-Times are minutes from midnight on Monday.
-"""
+from datetime import date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
 
 import crc_fast as crc
 
-DAY = 24 * 60
-DAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday"]
+CLINIC = ZoneInfo("Europe/London")
+WEEK = crc.Domain.workdays(date(2027, 3, 1), date(2027, 3, 5))
+_, TUESDAY, _, THURSDAY, _ = (datetime.combine(day, time(), CLINIC) for day in WEEK)
 
 
 def open_between(*hours: tuple[int, int]) -> crc.Domain:
-    return crc.Domain.from_intervals(
-        (day * DAY + 60 * start, day * DAY + 60 * end) for day in range(5) for start, end in hours
-    )
+    def at(day: date, hour: int) -> datetime:
+        return datetime.combine(day, time(hour), CLINIC)
 
-
-def clock(minute: int) -> str:
-    return f"{DAYS[minute // DAY]} {minute % DAY // 60:02}:{minute % 60:02}"
+    sessions = [(at(day, first), at(day, last)) for day in WEEK for first, last in hours]
+    return crc.Domain.from_intervals(sessions, step=timedelta(minutes=15))
 
 
 def main() -> None:
@@ -24,24 +23,26 @@ def main() -> None:
     blood_test = visit.add_variable("blood_test", open_between((7, 10)))
     scan = visit.add_variable("scan", open_between((9, 12), (14, 17)))
     consultation = visit.add_variable("consultation", open_between((13, 16)))
-    visit.add(scan - blood_test >= 240, name="blood results before the scan")
-    visit.add(consultation - scan >= 20 * 60, name="scan report before the consultation")
-    visit.add(consultation - blood_test <= 2 * DAY, name="blood results at most two days old")
+    visit.add(scan - blood_test >= timedelta(hours=4), name="blood results before the scan")
     visit.add(
-        (scan <= DAY) | (consultation >= 3 * DAY), name="scan on Monday, or wait for Thursday"
+        consultation - scan >= timedelta(hours=20), name="scan report before the consultation"
+    )
+    visit.add(consultation - blood_test <= timedelta(days=2), name="fresh blood results")
+    visit.add(
+        (scan < TUESDAY) | (consultation >= THURSDAY), name="scan on Monday, or wait for Thursday"
     )
 
     planner = crc.Solver(visit)
     print("Earliest plan:")
-    for name, minute in (planner.solve(minimize=[consultation, scan]).solution or {}).items():
-        print(f"  {name}: {clock(minute)}")
+    for name, moment in (planner.solve(minimize=[consultation, scan]).solution or {}).items():
+        print(f"  {name}: {moment:%A %H:%M}")
 
     print("If the patient is away on Monday:")
-    for name, (earliest, latest) in (planner.bounds(assume=[blood_test >= DAY]) or {}).items():
-        print(f"  {name}: {clock(earliest)} to {clock(latest)}")
+    for name, (earliest, latest) in (planner.bounds(assume=[blood_test >= TUESDAY]) or {}).items():
+        print(f"  {name}: {earliest:%A %H:%M} to {latest:%A %H:%M}")
 
-    visit.add(blood_test >= DAY, name="away on Monday")
-    visit.add(consultation < 3 * DAY, name="done by Wednesday")
+    visit.add(blood_test >= TUESDAY, name="away on Monday")
+    visit.add(consultation < THURSDAY, name="done by Wednesday")
     print("Away on Monday and done by Wednesday is impossible. Give up one of:")
     for constraint in crc.conflict(visit) or []:
         print(f"  {constraint.name}")

@@ -26,7 +26,12 @@ SEEDS = [
             ARRAY + '<var id="aux">0..4</var>',
         ),
     ),
-    ("csv", (ROOT / "examples" / "launch.csv").read_text(encoding="utf-8")),
+    *(
+        ("csv", (ROOT / "examples" / name).read_text(encoding="utf-8"))
+        for name in ("launch.csv", "kitchen.csv")
+    ),
+    ("csv", "ID,Name,Duration,Predecessors,WBS\n1,A,,,1\n2,B,2d 4h,,1.1\n3,C,1,1-FS=P1D;2SS+5%,2"),
+    ("json", (ROOT / "examples" / "delivery.json").read_text(encoding="utf-8")),
 ]
 ODD = [
     "",
@@ -153,6 +158,7 @@ WORDS = st.sampled_from(
         ".implies",
         "Fraction",
         *["//", "%", "^", "[", "]", "in", "max", "range", ".isin", "Domain.from_intervals"],
+        *["2 days", "2027-03-06", "9:30", "elapsed", "timedelta", "days=", "date", "Decimal"],
     ]
 )
 JSON = st.recursive(

@@ -1,6 +1,8 @@
 """Dates, durations and decimals: every question and route, against Python and NumPy."""
 
 from dataclasses import replace
+from datetime import datetime, timedelta
+from decimal import Decimal
 from itertools import product
 
 import pytest
@@ -111,3 +113,23 @@ def test_json_loses_nothing(spec, tmp_path_factory):
     for rule, constraint in zip(spec.rules, again.constraints, strict=True):
         for a, b in product(spec.domains[rule.x], spec.domains[rule.y]):
             assert constraint.condition.holds({rule.x: a, rule.y: b}) == rule.allows(a, b)
+
+
+@given(st.data(), st.sampled_from([datetime(2027, 1, 1), Decimal(0)]))
+def test_cycles_on_long_grids_of_differing_steps_have_a_solution_or_a_proof(data, origin):
+    tick = timedelta(minutes=1) if isinstance(origin, datetime) else Decimal("0.01")
+    problem, small = crc_ref.Problem(), st.integers(-40, 40)
+    for name in range(data.draw(st.integers(2, 3))):
+        first, step = data.draw(st.integers(0, 7)), data.draw(st.sampled_from([1, 5, 6, 15, 60]))
+        problem.add_variable(
+            name, crc_ref.Domain.grid(origin + first * tick, origin + 10**7 * tick, step * tick)
+        )
+    ring = list(problem.variables)
+    for x, y in zip(ring, ring[1:] + ring[:1], strict=True):
+        a, b = data.draw(st.sampled_from([(1, 1), (1, 1), (1, 1), (2, 3), (3, 2), (-1, 1)]))
+        problem.add(a * (x - origin) + data.draw(small) * tick <= b * (y - origin))
+    solution = crc_fast.solve(problem).solution
+    if solution:
+        crc_ref.check_solution(problem, solution)
+    else:
+        assert_proved(problem, crc_fast.explain(problem))

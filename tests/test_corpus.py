@@ -73,28 +73,26 @@ def test_every_schedule_from_the_command(corpus, capsys):
         assert list(command(capsys, path)[1].values())[-1] == end
 
 
-def time_network(path, unit):
+def time_network(path, step):
+    """In the file's own decimals."""
     network, problem = json.loads(path.read_text()), crc.Problem()
     windows = {node["node_id"]: node for node in network["nodes"]}
     for name in sorted({0, *windows}):
         node = windows.get(name, {})
-        problem.add_variable(
-            name, range(node.get("min_domain", 0) * unit, node.get("max_domain", 10**9) * unit + 1)
-        )
+        times = crc.Domain.grid(node.get("min_domain", 0), node.get("max_domain", 10**9), step)
+        problem.add_variable(name, times)
     for link in network["constraints"]:
         gap = problem.variable(link["second_node"]) - problem.variable(link["first_node"])
-        least, most = (float(link[key]) * unit for key in ("min_duration", "max_duration"))
-        if unit > 1:
-            least, most = np.round([least, most])
+        least, most = (float(link[key]) for key in ("min_duration", "max_duration"))
         problem.add((least <= gap) & (gap <= most))
     return problem
 
 
 def test_time_networks(corpus):
     for path, row in listed(corpus, "stn"):
-        problem = time_network(path, unit=10_000)
+        problem = time_network(path, step=0.0001)
         crc.check_solution(problem, crc.solve(problem).solution)
-        whole = time_network(path, unit=1)
+        whole = time_network(path, step=1)
         assert crc.solve(whole).satisfiable == (cp_sat_solution(whole) is not None), path
         if "whole units" in row["notes"]:
             crc.check_proof(whole, crc.explain(whole))

@@ -31,7 +31,7 @@ def number_in(
     if is_ambiguous and not decimal_mark():
         raise FormatError(
             f"{heading} {cell!r} could be thousands or a fraction, and the other cells do not "
-            "settle it: drop the mark or a digit"
+            "settle it: drop the mark, or add a 0 to a fraction"
         )
     if (grouped := _GROUPED.fullmatch(digits)) and not (
         is_ambiguous and grouped[1] == decimal_mark()

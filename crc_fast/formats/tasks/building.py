@@ -20,6 +20,8 @@ from crc_ref.model.domains import REACH
 from crc_ref.model.expression import Constant
 from crc_ref.model.values import Value, coefficient, is_number
 
+_LOOP_DAYS = 200_000
+
 
 class _Lag(NamedTuple):
     """`after` starts at least so much `work` after `before` does. Both are indices of tasks."""
@@ -36,6 +38,9 @@ class _Bound(NamedTuple):
     work: int
     name: str
 
+    def steps(self, step: int) -> int:
+        return self.work // step if self.is_greatest else -(-self.work // step)
+
 
 def parse(source: Source, horizon: Value, working: WorkingTime) -> Document:
     listed, watch = TaskList(source, working), Watch()
@@ -51,15 +56,18 @@ def parse(source: Source, horizon: Value, working: WorkingTime) -> Document:
         bounds.append(_Bound(True, len(tasks), work, f"the project is to end by {when}"))
     durations = [*(task.duration for task in tasks), 0]
     least = [bound for bound in bounds if not bound.is_greatest]
-    step = working.step({*durations, *(lag.work for lag in lags), *(b.work for b in least)})
-    end = _earliest_end(len(names), lags, least, step)
+    marks = (limit.mark for task in tasks for limit in task.limits if limit.is_least)
+    step = working.step({*durations, *marks, *(lag.work for lag in lags)})
+    end = _earliest_end(len(names), lags, least, step, _LOOP_DAYS * working.day // step)
     times = working.domain(step, end if horizon is None else max(end, work // step))
     problem = Problem()
     starts = list(problem.add_variables(names, times))
     for before, after, work, name in watch.over(lags):
         problem.add(_lag(starts[before], starts[after], times, work // step), name)
-    for is_greatest, task, work, name in watch.over(bounds):
-        problem.add(_bound(starts[task], times, is_greatest, work // step), name)
+    for bound in watch.over(bounds):
+        problem.add(
+            _bound(starts[bound.task], times, bound.is_greatest, bound.steps(step)), bound.name
+        )
     plan = Plan(
         [work // step for work in durations],
         Fraction(step, working.day),
@@ -146,11 +154,11 @@ def _work_within(horizon: Value, working: WorkingTime) -> int:
     return working.until(datetime.combine(parse_date(horizon), time()), day_counts=True)
 
 
-def _earliest_end(count: int, lags: list[_Lag], least: list[_Bound], step: int) -> int:
-    """In steps. If there is a loop, an end so late that nothing else can be blamed."""
+def _earliest_end(count: int, lags: list[_Lag], least: list[_Bound], step: int, enough: int) -> int:
+    """In steps. If there is a loop, one so late that the loop is found first, up to `enough`."""
     gaps, firsts = [lag.work // step for lag in lags], [0] * count
     for bound in least:
-        firsts[bound.task] = max(firsts[bound.task], bound.work // step)
+        firsts[bound.task] = max(firsts[bound.task], bound.steps(step))
     pushes = [0] * count
     for lag, gap in zip(lags, gaps, strict=True):
         pushes[lag.before] = max(pushes[lag.before], gap)
@@ -162,7 +170,7 @@ def _earliest_end(count: int, lags: list[_Lag], least: list[_Bound], step: int) 
         1, [lag.before for lag in lags], -1, [lag.after for lag in lags], [-gap for gap in gaps]
     )
     solution = solve(problem).solution
-    return latest if solution is None else int(solution[count - 1])
+    return max(min(3 * latest, enough), *firsts) if solution is None else int(solution[count - 1])
 
 
 def _lag(before: Variable, after: Variable, times: Domain, steps: int) -> Condition:

@@ -48,16 +48,17 @@ _SYNONYMS = {
         for name in ("constraint type", "constraint date", "summary", "milestone", "active")
     },
 }
-# Whether each is on the finish, and whether it is a least and a greatest time.
+# Whether each is on the finish, and for each of its sides whether that is a least time.
 _LIMITS = {
-    "start no earlier than": (False, True, False),
-    "start no later than": (False, False, True),
-    "must start on": (False, True, True),
-    "finish no earlier than": (True, True, False),
-    "finish no later than": (True, False, True),
-    "must finish on": (True, True, True),
+    "start no earlier than": (False, [True]),
+    "start no later than": (False, [False]),
+    "must start on": (False, [True, False]),
+    "finish no earlier than": (True, [True]),
+    "finish no later than": (True, [False]),
+    "must finish on": (True, [True, False]),
 }
 _YES, _NO = {"yes", "true", "1", "y", "x"}, {"no", "false", "0", "n"}
+_DAYS = re.compile(r"(?!\d{8}$)\d+([.,]\d+)? *([dwh]|days?|weeks?|hours?)?", re.IGNORECASE)
 _AT_ONCE = 1 << 14
 # As days since 1900, which is what a spreadsheet makes of a date, this is 1954.
 _SERIAL_DATES = 20_000
@@ -65,11 +66,15 @@ _SERIAL_DATES = 20_000
 
 @dataclass(slots=True)
 class Limit:
-    """A task's start or finish is at least, or at most, so much work from the project's start."""
+    """A task's start or finish is at least, or at most, so much work from the project's start.
+
+    Steps should be able to meet the `mark`, which is within a microsecond of that.
+    """
 
     on_finish: bool
     is_least: bool
     work: int
+    mark: int
     text: str
 
 
@@ -104,9 +109,10 @@ class TaskList:
             self.tasks += map(Task, rows.lines, ids, sheet.column(rows, "name"))
         if not self.tasks:
             raise FormatError("there are no tasks under the headings")
-        self.notes, self.index = sheet.notes, self._indexed()
+        self.notes = sheet.notes
+        self.index = self._indexed()
         self._speller = Speller(working, cache(self._decimal_mark))
-        self._day_first, self._work_until = cache(self._are_days_first), cache(self._until)
+        self._day_first, self._limit_in = cache(self._are_days_first), cache(self._read_limit)
         self._nest()
         for at, task in enumerate(watch.over(self.tasks)):
             try:
@@ -181,30 +187,31 @@ class TaskList:
             self._limit(task, kind, self._cell("constraint date", at))
 
     def _limit(self, task: Task, kind: str, cell: str) -> None:
-        if not cell:
-            return
-        on_finish, *sides = _LIMITS[kind]
-        for is_least in (
-            is_least for is_least, is_set in zip((True, False), sides, strict=True) if is_set
-        ):
-            work, when = self._work_until(cell, on_finish)
-            task.limits.append(
-                Limit(on_finish, is_least, work, f"{kind.removeprefix('must ')} {when}")
-            )
+        task.limits += [self._limit_in(cell, kind, side) for side in _LIMITS[kind][1] if cell]
 
-    def _until(self, cell: str, on_finish: bool) -> tuple[int, str]:
-        """The work that fits before a date, or a number of days, and how to say that."""
-        if re.fullmatch(
-            r"[\d ]+([.,]\d+)? *(?:[dwh]|days?|weeks?|hours?)?", cell, re.IGNORECASE
-        ) and not re.fullmatch(r"\d{8}", cell):
+    def _read_limit(self, cell: str, kind: str, is_least: bool) -> Limit:
+        """From a date, or a number of working days."""
+        on_finish, verb = _LIMITS[kind][0], kind.removeprefix("must ")
+        if _DAYS.fullmatch(cell):
             work = self._speller.length(cell)
             if self._working.start and work >= _SERIAL_DATES * self._working.day:
                 raise FormatError(
                     f"{cell} looks like a spreadsheet's number for a date: format it as a date"
                 )
-            return work, cell if cell[-1].isalpha() else f"day {cell}"
+            return Limit(
+                on_finish,
+                is_least,
+                work,
+                work,
+                f"{verb} {'' if cell[-1].isalpha() else 'day '}{cell}",
+            )
         moment = parse_moment(cell, self._day_first)
-        return self._working.until(moment, on_finish), str(moment).removesuffix(" 00:00:00")
+        # As work, Friday evening is Monday morning. But a finish is the one and a start the other.
+        nudge = 0 if on_finish != is_least else -1 if is_least else 1
+        work, mark = (self._working.until(moment, not is_least, by) - by for by in (nudge, 0))
+        return Limit(
+            on_finish, is_least, work, mark, f"{verb} {str(moment).removesuffix(' 00:00:00')}"
+        )
 
     def _are_days_first(self) -> bool | None:
         """Columns that are otherwise ignored, such as Start, may show it."""

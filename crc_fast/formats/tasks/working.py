@@ -60,8 +60,9 @@ class WorkingTime:
             self.notes.append(self._doubts[unit])
         return self._lengths[unit]
 
-    def until(self, moment: datetime, day_counts: bool) -> int:
-        """The work that fits before `moment`. Midnight stands for its day's end if `day_counts`."""
+    def until(self, moment: datetime, day_counts: bool, nudge: int = 0) -> int:
+        """The work that fits before `moment`, moved by `nudge` microseconds. Midnight is taken
+        for a whole day, and so for its end if `day_counts`."""
         if self.start is None:
             raise FormatError(f"the date {moment.date()} needs {_START}")
         day = moment.date()
@@ -73,10 +74,8 @@ class WorkingTime:
         if moment.time() == time():
             return worked + self.day * day_counts
         self.length("h")
-        clock = int(amount(moment.time()))
-        return worked + sum(
-            min(max(clock, opening), close) - opening for opening, close in self._hours
-        )
+        clock = int(amount(moment.time())) + nudge
+        return worked + sum(min(max(clock, start), end) - start for start, end in self._hours)
 
     def step(self, lengths: Iterable[int]) -> int:
         """The longest that measures a day and all of these. Within days, it keeps to the hours."""
