@@ -6,7 +6,17 @@ import argparse
 from collections.abc import Callable
 from functools import partial
 
-from benchmarks import growth, headline, instances, pauses, questions, reading, solving, starting
+from benchmarks import (
+    calendars,
+    growth,
+    headline,
+    instances,
+    pauses,
+    questions,
+    reading,
+    solving,
+    starting,
+)
 from benchmarks.measuring import warm_up
 
 
@@ -19,6 +29,7 @@ def main() -> None:
         "linear",
         "windows",
         "schedules",
+        "calendars",
         "two-sat",
         "growth",
         "questions",
@@ -48,6 +59,7 @@ def main() -> None:
     }
     if corpus:
         sections["schedules"] = partial(solving.schedules, corpus, options.thorough)
+        sections["calendars"] = partial(calendars.calendars, corpus, options.thorough)
         sections["reading"] = partial(reading.reading, corpus)
         sections["two-sat"] = partial(solving.two_sat, corpus)
     # Compiling here keeps the compiler's memory out of every measurement.

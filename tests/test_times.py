@@ -433,6 +433,7 @@ def test_json_names_its_calendars():
             {"variables": {"x": "0..9"}, "calendars": {"x": "0..9"}},
             "both a calendar and a variable",
         ),
+        ({"variables": {"x": "Site"}, "calendars": {"site": "0..9"}}, "none of the calendars"),
         ({"variables": {"x": "0..9"}, "constraints": ["x <= 2027-03-06"]}, "is a date"),
     ],
 )

@@ -54,6 +54,10 @@ def parse(source: Source) -> Document:
             watch.check()
             require_at_most(len(store_of(problem).names) + len(names), MAX_VARIABLES, "variables")
             is_text = isinstance(domain, str)
+            if is_text and calendars and domain not in calendars and domain.strip()[:1].isalpha():
+                raise FormatError(
+                    f"{excerpt(domain)} is none of the calendars, {excerpt([*calendars])}"
+                )
             problem.add_variables(
                 names, (calendars.get(domain) or ranges(domain)) if is_text else _domain(domain)
             )
