@@ -69,6 +69,10 @@ class Network(NamedTuple):
     gapped: bool  # whether any axis skips a coordinate
 
 
+def bound_link(node: int, level: int, constraint: int = 0) -> tuple[int, ...]:
+    return BOUND, node, node, constraint, NOTHING, 0, level
+
+
 def declared_bounds(network: Network) -> Int64s:
     """[node] its least level."""
     ends = np.column_stack([network.axes["first"], -network.axes["last"]])

@@ -35,7 +35,16 @@ from crc_ref.model.generator import random_problem
 # crc_fast imports the model through this package, and must load neither the matrix
 # solver nor networkx on the way.
 if TYPE_CHECKING:
-    from crc_ref.questions import bounds, conflict, feasible_values, project, solutions, solve
+    from crc_ref.questions import (
+        bounds,
+        conflict,
+        correction,
+        distances,
+        feasible_values,
+        project,
+        solutions,
+        solve,
+    )
 else:
 
     def __getattr__(name: str) -> object:
@@ -64,6 +73,8 @@ __all__ = [
     "check_proof",
     "check_solution",
     "conflict",
+    "correction",
+    "distances",
     "elapsed",
     "feasible_values",
     "intervals",

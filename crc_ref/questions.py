@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import copy
 import time
-from collections.abc import Hashable, Iterator, Sequence
-from itertools import combinations
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from itertools import combinations, permutations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crc_ref.elimination import assign, assign_all, eliminate, elimination_order
 from crc_ref.model import Constraint, Problem, Result
 from crc_ref.model.condition import Truth
+from crc_ref.model.differences import Distances, Ruler
 from crc_ref.model.problem import store_of
+from crc_ref.model.quantities import amount
 from crc_ref.model.relations import Matrix
 from crc_ref.model.result import ByName, Stats, Variables, objective, warn_if_unsorted
 from crc_ref.model.rounding import Conflict
@@ -140,18 +143,66 @@ def conflict(problem: Problem) -> list[Constraint] | None:
     [<c0: x < y>, <c2: y < x>]
     """
     tables = tabulate(problem)
-
-    def satisfiable(constraints: list[Constraint]) -> bool:
-        return _eliminate_all_but(assemble(problem, ((c, tables[c]) for c in constraints)), [])
-
     needed = list(tables)
-    if satisfiable(needed):
+    if _satisfiable(problem, tables, needed):
         return None
     for candidate in tables:
         rest = [constraint for constraint in needed if constraint is not candidate]
-        if not satisfiable(rest):
+        if not _satisfiable(problem, tables, rest):
             needed = rest
     return Conflict(needed)
+
+
+def correction(
+    problem: Problem, optional: Constraint | Iterable[Constraint] | None = None
+) -> list[Constraint] | None:
+    """Optional constraints without which there is a solution, though there is none with any one
+    of them put back. Earlier ones are kept first. None if giving up all would not help.
+
+    >>> problem = Problem()
+    >>> x, y = problem.add_variables(["x", "y"], range(7))
+    >>> for condition in (x < y, y <= 5, y < x):
+    ...     _ = problem.add(condition)
+    >>> correction(problem)
+    [<c2: y < x>]
+    """
+    candidates = [problem.constraints[at] for at in store_of(problem).own_constraints(optional)]
+    tables = tabulate(problem)
+    kept = [constraint for constraint in tables if constraint not in candidates]
+    if not _satisfiable(problem, tables, kept):
+        return None
+    for candidate in candidates:
+        if _satisfiable(problem, tables, [*kept, candidate]):
+            kept.append(candidate)
+    return [candidate for candidate in candidates if candidate not in kept]
+
+
+def distances(problem: Problem, variables: Variables | None = None) -> Distances | None:
+    """[i, j] the greatest variables[j] - variables[i] in any solution. None if there is none.
+
+    >>> problem = Problem()
+    >>> x, y = problem.add_variables(["x", "y"], range(7))
+    >>> _ = problem.add(2 * x == 3 * y)
+    >>> distances(problem).tolist()
+    [[0, 0], [2, 0]]
+    """
+    ruler, network = Ruler(store_of(problem), variables), _network(problem)
+    if not _eliminate_all_but(copy.deepcopy(network), []):
+        return None
+    units = np.zeros((len(ruler.positions),) * 2, dtype=object)
+    for (i, x), (j, y) in permutations(enumerate(ruler.positions), 2):
+        rest = copy.deepcopy(network)
+        _eliminate_all_but(rest, [x, y])
+        pairs = np.outer(rest.domains[x], rest.domains[y]) & rest.relations[x].get(y, True)
+        xs, ys = (list(map(amount, problem.variables[each].domain)) for each in (x, y))
+        units[i, j] = max(ys[b] - xs[a] for a, b in np.argwhere(pairs).tolist()) // ruler.unit
+    return ruler.typed(units)
+
+
+def _satisfiable(
+    problem: Problem, tables: Mapping[Constraint, NDArray[np.bool_]], constraints: list[Constraint]
+) -> bool:
+    return _eliminate_all_but(assemble(problem, ((c, tables[c]) for c in constraints)), [])
 
 
 def _network(problem: Problem) -> Network:

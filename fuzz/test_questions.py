@@ -12,6 +12,7 @@ import crc_fast
 import crc_ref
 from crc_fast.elimination.analysis import Budget
 from fuzz.oracles import SOLVERS, cp_sat_solution, cp_sat_solutions
+from fuzz.specs import decimal
 from fuzz.strategies import specs
 
 ROUTES = ["reference", "tables", "probing"]
@@ -24,6 +25,9 @@ def routed(route):
     with ExitStack() as stack:
         for name, value in {
             "possible_values.STEPS_PER_PROBE": steps,
+            "among_lags._FEW": 0 if route == "tables" else math.inf,
+            "among_lags._EDGES_PER_LINK": math.inf,
+            "pair_distances._VALUES_PER_PAIR": 99 if route == "tables" else 0,
             "all_solutions._ENUMERATION_BUDGET": Budget(work=steps),
         }.items():
             stack.enter_context(patch(f"crc_fast.questions.{name}", value))
@@ -99,3 +103,41 @@ def test_a_projection_has_exactly_the_projected_solutions(rows_allowed, spec, da
         assert [x.name for x in projection.variables] == [f"v{k}" for k in chosen]
         assert as_tuples(crc_ref.solutions(projection)) == expected, route
         assert as_tuples(crc_fast.solutions(projection)) == expected, route
+
+
+@given(specs(most=4), st.data())
+def test_distances_are_the_greatest_differences(spec, data):
+    problem, solutions = spec.problem(), list(spec.brute_force())
+    numeric = [x for x in problem.variables if x.domain.is_numeric]
+    chosen = data.draw(st.lists(st.sampled_from(numeric), max_size=4)) if numeric else []
+    columns = [[decimal(values[x.position]) for values in solutions] for x in chosen]
+    expected = [
+        [float(max((b - a for a, b in zip(xs, ys, strict=True)), default=0)) for ys in columns]
+        for xs in columns
+    ]
+    for route in ROUTES:
+        with routed(route) as crc:
+            found = crc.distances(problem, chosen)
+        assert (found is not None) == bool(solutions)
+        assert found is None or found.astype(float).tolist() == expected, route
+
+
+@given(specs(most=5), st.data())
+def test_a_correction_is_minimal_and_keeps_the_earlier_ones(spec, data):
+    problem, everything = spec.problem(), list(range(len(spec.rules)))
+    optional = data.draw(st.permutations(everything))[data.draw(st.integers(0, 4)) :]
+
+    def satisfiable_without(positions):
+        return spec.keeping(
+            r for at, r in enumerate(spec.rules) if at not in positions
+        ).satisfiable()
+
+    for crc in (crc_ref, crc_fast):
+        found = crc.correction(problem, [problem.constraints[at] for at in optional])
+        assert (found is not None) == satisfiable_without(optional)
+        given_up = [constraint.position for constraint in found or []]
+        assert found is None or satisfiable_without(given_up)
+        assert given_up == [at for at in optional if at in given_up]
+        for k, at in enumerate(given_up):
+            assert not satisfiable_without(given_up[:k] + optional[optional.index(at) + 1 :])
+    assert crc_fast.correction(problem) == crc_ref.correction(problem)

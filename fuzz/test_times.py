@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import crc_fast
 import crc_ref
+from crc_ref.model.quantities import amount
 from fuzz.oracles import SOLVERS, agreed_answer, cp_sat_solutions
 from fuzz.specs import Spec
 from fuzz.test_questions import ROUTES, routed
@@ -101,6 +102,23 @@ def test_an_assumption_is_as_a_constraint(spec):
     ]
     answers = solver.bounds(assumed) or {}, crc_ref.bounds(whole) or {}
     assert exactly(answers[0].values()) == exactly(answers[1].values())
+
+
+@given(time_specs().map(only_crc))
+def test_distances_and_changes_go_by_the_values_own_arithmetic(spec):
+    problem, solutions = spec.problem(), list(spec.brute_force())
+    bare = spec.keeping([]).problem()
+    solver, (x, y, *_) = crc_fast.Solver(bare), bare.variables
+    for r in spec.rules:
+        solver.add(r.add_to(bare, bare.variables[r.x], bare.variables[r.y]).condition)
+    assert solver.satisfiable() == bool(solutions)
+    if solutions and not (x.domain.unsorted or y.domain.unsorted):
+        gaps = [amount(b) - amount(a) for a, b, *_ in solutions]
+        assert list(map(amount, solver.bounds_of(y - x))) == [min(gaps), max(gaps)]
+        for route in ROUTES:
+            with routed(route) as crc:
+                found = crc.distances(problem, problem.variables[:2])
+            assert [-amount(found[1, 0]), amount(found[0, 1])] == [min(gaps), max(gaps)], route
 
 
 @given(spec=time_specs())

@@ -118,14 +118,17 @@ def test_a_link_that_did_not_mend_at_its_first_split_is_bisected(bits):
     p.add(x <= y)
     network = network_of(p)
     arcs, bounds = graph.build_graph(network, Watch()), box.new_box(declared_bounds(network))
-    progress, point = split.new_pass(network, arcs, narrow=True), np.array([2**bits - 1, 0])
+    progress, point = (
+        split.new_pass(len(network.links), arcs, narrow=True),
+        np.array([2**bits - 1, 0]),
+    )
     progress["split"] = 1
-    assert split._next_split(network, bounds, point, progress[0], 1)
+    assert split._next_split(network, network.links, bounds._replace(point=point), progress[0], 1)
     assert (progress["node"], progress["level"]) == (0, 2 ** (bits - 1))
 
 
 def test_a_node_joins_the_forest_only_when_it_has_risen_often():
     bounds = box.new_box(np.zeros(2, dtype=np.int64))
     for rises in range(1, 2 * box.RESTLESS):
-        box._touch(bounds, 1)
+        box.touch(bounds, 1)
         assert bounds.marks[1]["rises"] == min(rises, box.RESTLESS)

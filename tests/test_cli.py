@@ -63,7 +63,11 @@ def test_values_bounds_and_info(command):
     assert (status, out.split()[-3:]) == (0, ["start_7", "14", "20"])
     assert "resources are ignored" in err
     assert "memory for elimination  about" in command("info", HOUSE)[1]
-    assert "too much" in command("info", LAUNCH, "--horizon", 10**9)[1]
+    assert "too much" not in command("info", LAUNCH, "--horizon", 10**9)[1]
+    doubling = json.dumps(
+        {"variables": dict.fromkeys("xy", "0..999999999"), "constraints": ["x <= 2*y"]}
+    )
+    assert "too much" in command("info", "-", given=doubling)[1]
     assert json.loads(command("info", HOUSE, "--json")[1])["elimination_degree"] == 2
     assert "no: constraint" in command("info", "-", given=NOT_CRC)[1]
 

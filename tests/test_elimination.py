@@ -10,7 +10,7 @@ import pytest
 import crc_fast
 import crc_ref
 from benchmarks.baselines import path_consistency, refuted_by_arc_consistency
-from benchmarks.instances import banded_tables, lags
+from benchmarks.instances import banded_tables
 from crc_fast.elimination.analysis import Budget, analyse
 from crc_fast.elimination.tables import cell_type
 from crc_fast.lowering.driver import lower
@@ -22,7 +22,10 @@ from tests.helpers import compiled_only, problem_with
 
 def on_graph(graph, d=2):
     xs, ys = np.array(nx.convert_node_labels_to_integers(graph).edges).reshape(-1, 2).T
-    return lags(len(graph), d - 1, xs, ys, np.zeros_like(xs)).problem()
+    problem = problem_with(range(len(graph)), range(d))[0]
+    # Plain lags would need no tables.
+    problem.add_linear(1, xs, -2, ys, d - 1)
+    return problem
 
 
 def analysed(problem, **options):
@@ -125,7 +128,7 @@ def test_hopeless_fill_is_refused_before_it_is_all_counted():
             on_graph(nx.gnm_random_graph(300, 1500, seed=0)), "elimination", memory_limit=20_000
         )
     with pytest.raises(crc_fast.LimitError, match="at most 10,000,000 rows"):
-        crc_fast.solve(problem_with("x", range(10**7 + 1))[0], "elimination")
+        crc_fast.solve(on_graph(nx.path_graph(2), 10**7 + 1), "elimination")
     with pytest.raises(crc_fast.LimitError, match="steps"):
         analysed(on_graph(nx.complete_graph(30), d=20), budget=Budget(work=40_000))
 
@@ -133,7 +136,7 @@ def test_hopeless_fill_is_refused_before_it_is_all_counted():
 def test_bounds_shrink_huge_domains_until_tables_fit():
     p, x, y = problem_with("xy", range(10**12))
     p.add(x <= 10**6 + 50)
-    p.add((y >= 10**6) & (y < x))
+    p.add((y >= 10**6) & (y < x) & (y <= 2 * x))
     assert (
         crc_fast.solve(p, "elimination", memory_limit=10**5, maximize=y).solution["y"] == 10**6 + 49
     )
@@ -189,5 +192,5 @@ def test_shrinking_follows_bounds_for_several_passes():
     p, *chain = problem_with(range(60), range(10**12))
     for before, after in pairwise(chain):
         p.add((after - before >= 1) & (after - before <= 2))
-    p.add(chain[0] <= 1)
+    p.add((chain[0] <= 1) & (chain[0] <= 2 * chain[1]))
     assert crc_fast.solve(p, "elimination", maximize=chain[-1]).solution[59] == 119

@@ -74,11 +74,11 @@ ONE_KERNEL = """
 import numpy as np
 from numba.core.event import install_recorder
 from crc_fast.network import LINK
-from crc_fast.propagation.graph import _survey
+from crc_fast.propagation.graph import traits_among
 with install_recorder("numba:compile") as solving:
-    print(_survey(np.zeros(3, LINK)), bool(solving.buffer))
+    print(traits_among(np.zeros(3, LINK)), bool(solving.buffer))
 """
-ANSWER = "(True, True, True)"
+ANSWER = "0"
 
 
 def one_kernel(folder, before=""):

@@ -10,7 +10,6 @@ from crc_fast.elimination.factor import Factor
 from crc_fast.paper import driver
 from crc_fast.paper.setup import set_up
 from crc_fast.runtime import VECTOR_BYTES, Watch
-from tests.helpers import problem_with
 from tests.test_elimination import analysed, on_graph
 
 
@@ -50,4 +49,4 @@ def test_the_early_bound_on_work_never_refuses_what_the_budget_covers():
 
 def test_a_huge_domain_is_refused_with_the_memory_it_would_take():
     with pytest.raises(crc.LimitError, match="at least 16 TB"):
-        crc.solve(problem_with("x", range(10**12))[0], "elimination")
+        crc.solve(on_graph(nx.path_graph(2), 10**12), "elimination")

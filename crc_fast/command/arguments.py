@@ -115,7 +115,7 @@ def _parser() -> argparse.ArgumentParser:
         if answers:
             style = sub.add_mutually_exclusive_group()
             style.add_argument("--json", action="store_true", help="print one JSON object")
-            if name in ("solve", "values", "bounds"):
+            if name not in ("explain", "info"):
                 style.add_argument("--csv", action="store_true", help="print for a spreadsheet")
             sub.add_argument("--time-limit", type=float, metavar="SECONDS", help="reading included")
         return sub
@@ -136,6 +136,20 @@ def _parser() -> argparse.ArgumentParser:
     )
     command("values", "print the values that each variable has in some solution", answers=True)
     command("bounds", "print each variable's least and greatest value, or slack", answers=True)
+    distances = command("distances", "print how far apart each two variables can be", answers=True)
+    distances.add_argument(
+        "--among", action="append", metavar="NAME", help="repeat, or use commas; default: all"
+    )
+    correction = command("correction", "print what to give up, to have a solution", answers=True)
+    correction.add_argument(
+        "--optional",
+        action="append",
+        metavar="NAME",
+        help="a constraint that may go, the dearest first; * stands for any text; default: all",
+    )
+    correction.add_argument(
+        "--keep", action="append", metavar="NAME", help="a constraint that must stay"
+    )
     command("explain", "prove that there is no solution", answers=True)
     verify = command("verify", "check a saved solution or proof against its problem")
     verify.add_argument("answer", help="what solve or explain printed with --json or --dimacs")

@@ -7,9 +7,10 @@ import sys
 from argparse import Namespace
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
-from itertools import chain, islice
+from itertools import chain, combinations, islice
 
 import crc_fast as crc
+from crc_fast.command.naming import named_constraints, named_variables, names_by_text
 from crc_fast.command.schedules import Schedule
 from crc_fast.command.terminal import note, print_csv, print_table, shown, value_list, working
 from crc_fast.formats import (
@@ -26,9 +27,8 @@ from crc_fast.formats import (
 )
 from crc_fast.questions import describe
 from crc_fast.runtime import limited_to
-from crc_ref.model import Problem, Variable
+from crc_ref.model import Constraint, Problem
 from crc_ref.model.errors import warnings_as_notes
-from crc_ref.model.problem import store_of
 from crc_ref.model.rounding import rounding_hint
 from crc_ref.model.values import Solution, Value
 
@@ -58,7 +58,7 @@ def solve(options: Namespace) -> bool:
         return _solve_all(document, options)
     if document.unmet_goal and not wanted:
         raise ValueError(f"{document.unmet_goal}. Give --minimize, or --limit 1 for any solution")
-    goal = _variables(problem, wanted) if wanted else document.goal
+    goal = named_variables(problem, wanted) if wanted else document.goal
     highest = bool(options.maximize) if wanted else document.maximize
     with working():
         result = crc.solve(
@@ -132,8 +132,7 @@ def _no_solution(document: Document, options: Namespace, **more: Value) -> bool:
     hint = rounding_hint(conflict)
     if options.json:
         more |= {"hint": hint} if hint else {}
-        listed = [{"name": c.name, "position": c.position, "text": str(c)} for c in conflict]
-        _print_json(satisfiable=False, solution=None, conflict=listed or None, **more)
+        _print_json(satisfiable=False, solution=None, conflict=_cited(conflict) or None, **more)
         return False
     cause = "these cannot all hold within the domains"
     cause = Schedule(document.problem, document.plan).cause(conflict) if document.plan else cause
@@ -188,6 +187,61 @@ def bounds(options: Namespace) -> bool:
     return True
 
 
+def distances(options: Namespace) -> bool:
+    document = _read(options)
+    problem = document.problem
+    among = named_variables(problem, options.among) if options.among else problem.variables
+    try:
+        with working():
+            greatest = crc.distances(problem, among)
+    except TypeError as error:
+        raise ValueError(f"{error} (--among chooses the variables)") from None
+    if greatest is None:
+        return _no_solution(document, options, distances=None)
+    names, rows = [x.name for x in among], greatest.tolist()
+    if options.json:
+        _print_json(
+            satisfiable=True,
+            variables=encode(tuple(names)),
+            distances=[list(map(encode, row)) for row in rows],
+        )
+        return True
+    pairs = combinations(range(len(names)), 2)
+    lags = ((names[i], names[j], 0 * rows[j][i] - rows[j][i], rows[i][j]) for i, j in pairs)
+    _print_rows(options, chain([("from", "to", "min", "max")], lags))
+    return True
+
+
+def correction(options: Namespace) -> bool:
+    document = _read(options)
+    problem = document.problem
+    kept = set(named_constraints(problem, options.keep or []))
+    offered = (
+        named_constraints(problem, options.optional) if options.optional else problem.constraints
+    )
+    with working():
+        given_up = crc.correction(problem, [each for each in offered if each not in kept])
+    if options.json:
+        _print_json(satisfiable=given_up == [], correction=given_up and _cited(given_up))
+    elif given_up is None:
+        (note if options.csv else print)(
+            "unsatisfiable, even with every optional constraint given up"
+        )
+    elif options.csv:
+        print_csv([("constraint", "text"), *((each.name, each) for each in given_up)])
+    elif given_up:
+        _print_rows(
+            options, [(each.name, each) for each in given_up], "there is a solution without these"
+        )
+    else:
+        print("satisfiable: nothing need be given up")
+    return given_up is not None
+
+
+def _cited(constraints: list[Constraint]) -> list[dict[str, Value]]:
+    return [{"name": c.name, "position": c.position, "text": str(c)} for c in constraints]
+
+
 def explain(options: Namespace) -> bool:
     problem = _read(options, horizon_matters=False).problem
     with working():
@@ -227,7 +281,7 @@ def verify(options: Namespace) -> bool:
 
 
 def _saved_solutions(answer: dict[str, Value], problem: Problem) -> list[Solution]:
-    names = _names_by_text(problem)
+    names = names_by_text(problem)
     saved = [answer]
     if "solution" in answer and ("satisfiable" in answer or "solution" not in names):
         saved = [answer["solution"], *answer.get("solutions", [])[1:]]
@@ -296,22 +350,6 @@ def _read(options: Namespace, horizon_matters: bool = True) -> Document:
     ):
         note(message)
     return document
-
-
-def _names_by_text(problem: Problem) -> dict[str, Hashable]:
-    """Where two read the same, such as 1 and "1", the text means the one that is text."""
-    names = store_of(problem).names
-    return {str(name): name for name in sorted(names, key=lambda name: isinstance(name, str))}
-
-
-def _variables(problem: Problem, wanted: list[str]) -> list[Variable]:
-    """Each argument is one name or, failing that, several with commas between."""
-    names = _names_by_text(problem)
-    listed = [text for each in wanted for text in ([each] if each in names else each.split(","))]
-    for text in listed:
-        if text not in names:
-            raise ValueError(f"there is no variable named {text!r}")
-    return [problem.variable(names[text]) for text in listed]
 
 
 def _keyed(by_name: Mapping[Hashable, Value]) -> dict[str, Value]:

@@ -2,13 +2,17 @@
 
 `analyse` takes a Network and a box, and gives an Analysis: order, fill, memory and work.
 A Factor takes that, eliminates, and gives solutions, living values and relations.
+A LagFactor does the same for lags on ranges, with two numbers in place of each table.
 """
 
 from crc_fast.elimination.analysis import MAX_WINDOW, Analysis, Budget, analyse, measured, windows
 from crc_fast.elimination.factor import Factor, coordinates
 from crc_fast.elimination.graph import constraint_graph
+from crc_fast.elimination.lags import Limits, Ranges, are_lags, limits_of, ranges_in
 from crc_fast.elimination.loading import loaded_tables
 from crc_fast.elimination.pattern import Order, choose_order, with_fill
+from crc_fast.elimination.readout import to_coordinates
+from crc_fast.elimination.sums import LagFactor, memory_for
 from crc_fast.elimination.tables import Tables, alive_of, neighbours_of, width_of
 
 __all__ = [
@@ -16,16 +20,24 @@ __all__ = [
     "Analysis",
     "Budget",
     "Factor",
+    "LagFactor",
+    "Limits",
     "Order",
+    "Ranges",
     "Tables",
     "alive_of",
     "analyse",
+    "are_lags",
     "choose_order",
     "constraint_graph",
     "coordinates",
+    "limits_of",
     "loaded_tables",
     "measured",
+    "memory_for",
     "neighbours_of",
+    "ranges_in",
+    "to_coordinates",
     "width_of",
     "windows",
     "with_fill",

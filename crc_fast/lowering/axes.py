@@ -15,14 +15,25 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from crc_fast.network import AXIS, LINK, REACH, RUN, Network
-from crc_fast.runtime import Flags, Int32s, Int64s, Records, Watch
+from crc_fast.runtime import Flags, Int32s, Int64s, Records, Watch, appended
 from crc_ref.model import Domain, LimitError
-from crc_ref.model.domains import DOMAIN, FAR, PLAIN, flat_runs
+from crc_ref.model.domains import DOMAIN, FAR, LABELS, PLAIN, flat_runs
+from crc_ref.model.lookups import ticks_at
 from crc_ref.model.result import ByName
 from crc_ref.model.store import Store
 from crc_ref.model.values import Solution, Value, label
 
 Entry = TypeVar("Entry")
+
+_NOTHING_YET = Network(
+    links=np.empty(0, dtype=LINK),
+    stairs=np.empty(0, dtype=np.uint8),
+    holes=np.empty((0, 2), dtype=np.int64),
+    axis_of=np.empty(0, dtype=np.int32),
+    axes=np.empty(0, dtype=AXIS),
+    runs=np.empty(0, dtype=RUN),
+    gapped=False,
+)
 
 
 class Axis(NamedTuple):
@@ -41,6 +52,11 @@ class Axis(NamedTuple):
     def coordinate(self, position: int) -> int:
         return position if self.origin is None else self.domain.tick(position) - self.origin
 
+    def coordinates(self, positions: Int64s) -> Int64s:
+        if self.origin is None:
+            return positions
+        return np.asarray(ticks_at(self.domain, positions) - self.origin, dtype=np.int64)
+
     def position(self, coordinate: int) -> int:
         if self.origin is None:
             return coordinate
@@ -56,73 +72,89 @@ class Axis(NamedTuple):
 
 
 class Axes:
-    """The axes of the variables that a problem has now; later ones do not reach it."""
+    """The axes of the variables that a problem has now. Later ones reach it only by `grow`."""
 
     def __init__(self, store: Store, is_counted: Flags | None = None) -> None:
         self.store, self.is_counted = store, is_counted
-        axis_of, records, runs = (
-            store.domain_indices(),
-            store.domains.records(),
-            store.domains.runs(),
-        )
-        self.count = len(axis_of)
         self._made: dict[int, Axis] = {}
-        self._encoded: list[int] = []
-        # [variable] whether its ticks are past REACH. None if that is so of none.
+        # How many of the store's variables, domains and runs it has, and its own axes and runs.
+        self._sizes = 0, 0, 0, 0, 0
+        # [axis] its coordinates are not its values.
+        self._is_encoded = np.empty(0, dtype=np.bool_)
+        # [first variable] whether its ticks are past REACH. None if that is so of none.
         self.is_far: Flags | None = None
-        if (kinds := records["kind"]).any():
-            self._encoded = np.flatnonzero(kinds[axis_of] != PLAIN).tolist()
-            if (kinds == FAR).any():
-                self.is_far = kinds[axis_of] == FAR
-                runs = self._place_the_far(records, runs, axis_of)
-        if is_counted is not None:
-            self._encoded = np.flatnonzero(is_counted | (kinds[axis_of] != PLAIN)).tolist()
-            calendars, serials = np.unique(axis_of[is_counted], return_inverse=True)
-            by_position = np.zeros(len(calendars), dtype=DOMAIN)
-            by_position["size"], by_position["step"] = records["size"][calendars], 1
-            by_position["last"] = by_position["size"] - 1
-            axis_of[is_counted] = len(records) + serials
-            records = np.concatenate([records, by_position])
-        self._axis_of = axis_of
+        self.empty_network = _NOTHING_YET
+        self.grow()
+
+    @property
+    def count(self) -> int:
+        return self._sizes[0]
+
+    def grow(self) -> None:
+        """Take in the new variables. The network's arrays may then end in spare entries."""
+        store, network = self.store, self.empty_network
+        count, domains, their_runs, axis_count, run_count = self._sizes
+        axis_of, records = store.domain_indices(count), store.domains.records(first=domains)
+        runs = store.domains.runs(their_runs)
+        taken = count + len(axis_of), domains + len(records), their_runs + len(runs)
+        is_first = network is _NOTHING_YET
+        if is_first:
+            self._first_domains = len(records)
+        else:
+            for end in ("start", "stop"):
+                records[end] += run_count - their_runs
+            axis_of[axis_of >= self._first_domains] += axis_count - domains
+        is_encoded = records["kind"] != PLAIN
+        if is_encoded.any() and (is_far := records["kind"] == FAR).any():
+            self.is_far = is_far[axis_of] if is_first else None
+            runs = self._with_the_far(records, runs, axis_of - axis_count)
+        if self.is_counted is not None and is_first:
+            records = _with_the_counted(records, axis_of, self.is_counted)
+            is_encoded = records["kind"] != PLAIN
+        self._is_encoded = appended(self._is_encoded, axis_count, is_encoded)
         # An AXIS is a DOMAIN with `room` in place of `kind`.
         axes = records.view(AXIS)
         axes["room"] = REACH // np.maximum(np.maximum(-axes["first"], axes["last"]), 1)
-        is_gapped = axes["step"] != 1
-        self.empty_network = Network(
-            links=np.empty(0, dtype=LINK),
-            stairs=np.empty(0, dtype=np.uint8),
-            holes=np.empty((0, 2), dtype=np.int64),
-            axis_of=axis_of,
-            axes=axes,
-            runs=runs,
-            gapped=bool(is_gapped.any() and is_gapped[axis_of].any()),
+        all_axes = appended(network.axes, axis_count, axes)
+        is_gapped = not is_first or (axes["step"] != 1).any()
+        self.empty_network = network._replace(
+            axis_of=appended(network.axis_of, count, axis_of),
+            axes=all_axes,
+            runs=appended(network.runs, run_count, runs),
+            gapped=network.gapped or bool(is_gapped and (all_axes["step"][axis_of] != 1).any()),
         )
+        self._sizes = *taken, axis_count + len(axes), run_count + len(runs)
+
+    def counts(self, variable: int) -> bool:
+        """Whether it is a counted variable. A later one never is."""
+        flags = self.is_counted
+        return flags is not None and variable < len(flags) and flags.item(variable)
 
     def __getitem__(self, variable: int) -> Axis:
-        index = self._axis_of.item(variable)
+        index = self.empty_network.axis_of.item(variable)
         if index not in self._made:
             domain = self.store.domain(variable)
-            is_counted = self.is_counted is not None and self.is_counted[variable]
-            self._made[index] = Axis(domain, None) if is_counted else Axis.of(domain)
+            self._made[index] = Axis(domain, None) if self.counts(variable) else Axis.of(domain)
         return self._made[index]
 
-    def _place_the_far(self, records: Records, runs: Records, axis_of: Int32s) -> Records:
-        """Fill in the records that the model could not, and return `runs` with theirs added."""
+    def _with_the_far(self, records: Records, runs: Records, record_of: Int32s) -> Records:
+        """Fill in the new records that the model could not, and return `runs` with theirs added."""
         more: list[int] = []
-        for index, variable in zip(*np.unique(axis_of, return_index=True), strict=True):
-            if records[index]["kind"] != FAR:
+        before = self._sizes[-1] + len(runs)
+        for index, offset in zip(*np.unique(record_of, return_index=True), strict=True):
+            if index < 0 or records[index]["kind"] != FAR:
                 continue
-            axis = Axis.of(self.store.domain(variable))
-            domain, start = axis.domain, len(runs) + len(more) // 3
+            axis = Axis.of(self.store.domain(self.count + offset))
+            domain, start = axis.domain, before + len(more) // 3
             if axis.origin is None and domain.size > REACH:
-                name = label(self.store.names[variable])
+                name = label(self.store.names[self.count + offset])
                 raise LimitError(f"the domain of {name} spans more than 2**62: narrow it")
             step = 1 if axis.origin is None else domain.step
             if axis.origin is not None and len(domain.runs) > 1:
                 step = 0
                 more += flat_runs(domain, axis.origin)
             ends = axis.coordinate(0), axis.coordinate(domain.size - 1)
-            records[index] = (*ends, domain.size, step, start, len(runs) + len(more) // 3, FAR)
+            records[index] = (*ends, domain.size, step, start, before + len(more) // 3, FAR)
         return np.concatenate([runs, np.array(more, dtype=np.int64).view(RUN)])
 
     def by_name(self, entries: Iterable[Entry], watch: Watch) -> dict[Hashable, Entry]:
@@ -135,9 +167,21 @@ class Axes:
 
     def values(self, coordinates: Int64s, watch: Watch) -> list[Value]:
         values: list[Value] = coordinates.tolist()
-        for variable in watch.over(self._encoded):
-            values[variable] = self[variable].value(values[variable])
+        if self._is_encoded.any():
+            is_encoded = self._is_encoded[self.empty_network.axis_of[: self.count]]
+            for variable in watch.over(np.flatnonzero(is_encoded).tolist()):
+                values[variable] = self[variable].value(values[variable])
         return values
 
     def solution(self, coordinates: Int64s, watch: Watch) -> Solution:
         return self.by_name(self.values(coordinates, watch), watch)
+
+
+def _with_the_counted(records: Records, axis_of: Int32s, is_counted: Flags) -> Records:
+    """A record of positions for each calendar, to which its counted variables are moved."""
+    calendars, serials = np.unique(axis_of[is_counted], return_inverse=True)
+    by_position = np.zeros(len(calendars), dtype=DOMAIN)
+    by_position["size"], by_position["step"] = records["size"][calendars], 1
+    by_position["last"], by_position["kind"] = by_position["size"] - 1, LABELS
+    axis_of[is_counted] = len(records) + serials
+    return np.concatenate([records, by_position])

@@ -11,14 +11,15 @@ from crc_fast.lowering.clauses import Clause, closed_form
 from crc_fast.lowering.kernels import Tables
 from crc_fast.lowering.outline import Outline, onward_limits, outline
 from crc_fast.lowering.runs import EMPTY, Runs, covered
-from crc_fast.network import BEYOND, BOUND, CLAUSE, HOLES, NOTHING, REACH
-from crc_fast.runtime import Cells, Int64s, Watch
+from crc_fast.network import BEYOND, CLAUSE, FLOOR, HOLES, LINK, REACH, TRIGGER, bound_link
+from crc_fast.runtime import Cells, Int64s, Records, Watch
 from crc_ref.model import Constraint, LimitError, NotCRCError
 from crc_ref.model.arrays import frozen, narrow
 from crc_ref.model.constraint import cited
 from crc_ref.model.grids import Domains
 from crc_ref.model.normal import AllOf, Formula, Inequality, normal_form, variables_of
 from crc_ref.model.relations import Intervals
+from crc_ref.model.staircase import Staircase
 
 # A table with far fewer rows than its variable has values is kept as clauses.
 _SPARSE = 64
@@ -32,26 +33,27 @@ class Literal(NamedTuple):
 
 
 class Builder:
-    """Gathers `links`, and the `rows` and `tables` that kernels will make more links of.
+    """Gathers `links` and `clauses`, and `rows` and `tables` for kernels to make more links of."""
 
-    Its holes will follow the `hole_count` that a network already has.
-    """
-
-    def __init__(self, axes: Axes, watch: Watch, hole_count: int = 0) -> None:
-        self.axes, self.watch, self.hole_count = axes, watch, hole_count
+    def __init__(self, axes: Axes, watch: Watch) -> None:
+        self.axes, self.watch, self.hole_count = axes, watch, 0
         # The fields of LINK and of ROW, in coordinates.
         self.links: list[tuple[int, ...]] = []
         self.rows: list[tuple[int, ...]] = []
+        self.clauses: list[Records] = []
         self.holes: list[Int64s] = []
         self.tables: list[Tables] = []
-        # A false constraint on no variable, which no link can express.
-        self.impossible: int | None = None
+        # False constraints on no variable, which no link can express.
+        self.impossible: list[int] = []
 
     def add(self, constraint: Constraint) -> None:
         condition, owner = constraint.condition, constraint.position
         domains = {variable.position: variable.domain for variable in condition.scope}
         if isinstance(condition, Intervals) and len(domains) == 2:
             self._table(owner, list(domains), condition.lo, condition.hi)
+            return
+        if isinstance(condition, Staircase):
+            self._staircase(owner, condition.x.position, condition.y.position, condition.stairs)
             return
         try:
             clauses, shape = self._analysed(constraint, normal_form(condition), domains)
@@ -99,8 +101,8 @@ class Builder:
                     self._either(owner, either, other)
         elif scope:
             self._restrict(owner, *next(iter(clause.runs.items()), (scope[0], EMPTY)))
-        elif self.impossible is None:
-            self.impossible = owner
+        else:
+            self.impossible.append(owner)
 
     def _fits(self, inequality: Inequality) -> bool:
         return all(
@@ -125,7 +127,7 @@ class Builder:
         bounds = (
             self._ends(x, starts[0], stops[-1] - 1) if len(starts) else [Literal(2 * x, BEYOND)]
         )
-        self.links += [(BOUND, node, node, owner, NOTHING, 0, level) for node, level in bounds]
+        self.links += [bound_link(node, level, owner) for node, level in bounds]
         if len(starts) > 1:
             first_hole = self.hole_count
             self.holes.append(np.column_stack([stops[:-1], starts[1:] - 1]))
@@ -142,10 +144,19 @@ class Builder:
             self._table(owner, [x, y], *narrow(lo, hi))
             return
         self._restrict(owner, x, covered(rows, rows + 1))
-        for way, row, first, last in self.watch.over(onward_limits(rows, shape.lo, shape.hi)):
-            short_of_row = Literal(2 * x + (way > 0), 1 - way * self.axes[x].coordinate(row))
-            for end in self._ends(y, first, last):
-                self._either(owner, short_of_row, end)
+        self._staircase(owner, x, y, onward_limits(rows, shape.lo, shape.hi))
+
+    def _staircase(self, owner: int, x: int, y: int, stairs: Int64s) -> None:
+        top = self.axes[y].domain.size - 1
+        for piece in self.watch.pieces(len(stairs)):
+            way, row, least, most = stairs[piece].T
+            for sign, ends, matters in ((1, least, least > 0), (-1, most, most < top)):
+                links = np.zeros(np.count_nonzero(matters), dtype=LINK)
+                links["kind"], links["constraint"] = CLAUSE, owner
+                links["source"], links["target"] = 2 * x + (way[matters] < 0), 2 * y + (sign < 0)
+                links[TRIGGER] = way[matters] * self.axes[x].coordinates(row[matters])
+                links[FLOOR] = sign * self.axes[y].coordinates(ends[matters])
+                self.clauses.append(links)
 
     def _table(self, owner: int, scope: list[int], lo: Cells, hi: Cells) -> None:
         constraints, xs, ys = frozen(np.array([owner, *scope]), np.int32).reshape(3, 1)

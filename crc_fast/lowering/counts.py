@@ -8,7 +8,6 @@ such lags share them. Only where both ends skip or repeat ranks does each c need
 from __future__ import annotations
 
 from fractions import Fraction
-from functools import cache
 
 import numpy as np
 
@@ -75,40 +74,47 @@ def by_position(axes: Axes, rows: Rows) -> Rows:
 
 def with_counts(network: Network, axes: Axes, watch: Watch) -> Network:
     """The network, which has no links yet, with a link for each of the problem's counts."""
-    singles = axes.store.singles
-    counts, calendars = np.frombuffer(bytes(singles.counts), ROW), list(singles.calendars)
-    links, stairs = np.zeros(len(counts), dtype=LINK), _Stairs(network, axes)
-    links["constraint"], links["source"], links["target"] = (
-        counts["constraint"],
-        2 * counts["x"],
-        2 * counts["y"],
-    )
-    ends = network.axis_of[counts["x"]], network.axis_of[counts["y"]]
-    for members in watch.over(_groups(*ends, counts["a"], counts["b"])):
-        (_, _, x, y, serial, inclusive, _), some = counts[members[0]].item(), links[members]
-        gaps = -np.clip(counts["c"][members], -REACH, REACH)
-        if axes[x] == axes[y] == (calendars[serial], None):
-            some["kind"], some[SOURCE_FACTOR], some[TARGET_FACTOR], some[GAP] = UNIT, 1, 1, gaps
-        else:
-            stairs.link(some, (x, y), calendars[serial], inclusive, gaps)
-        links[members] = some
-    return network._replace(links=links, stairs=stairs.cells())
+    singles, counter = axes.store.singles, Counter(axes)
+    links = counter.links(np.frombuffer(bytes(singles.counts), ROW), [*singles.calendars], watch)
+    return network._replace(links=links, stairs=counter.cells())
 
 
-class _Stairs:
-    def __init__(self, network: Network, axes: Axes) -> None:
-        self._network, self._axes = network, axes
-        self._tables: list[Cells] = []
+class Counter:
+    """Makes links of counts. Later ones may share the first `shared` cells of its stairs."""
+
+    def __init__(self, axes: Axes) -> None:
+        self._axes, self.shared = axes, 0
         self._starts: dict[tuple[object, ...] | None, int] = {}
-        self._count = self._worked_out = 0
-        self._ranks = cache(self._ranks_of)
+        self._ranks: dict[tuple[Domain, Domain, int], tuple[Int64s, bool]] = {}
+        self.begin_at(0)
 
-    def link(
+    def begin_at(self, cell: int) -> None:
+        """Where the next `cells` will stand among the network's stairs."""
+        self._tables: list[Cells] = []
+        self._count, self._worked_out = cell, 0
+
+    def links(self, counts: Records, calendars: list[Domain], watch: Watch) -> Records:
+        axes, links = self._axes, np.zeros(len(counts), dtype=LINK)
+        links["constraint"] = counts["constraint"]
+        links["source"], links["target"] = 2 * counts["x"], 2 * counts["y"]
+        ends = (axes.empty_network.axis_of[counts[end]] for end in "xy")
+        for members in watch.over(_groups(*ends, counts["a"], counts["b"])):
+            (_, _, x, y, serial, inclusive, _), some = counts[members[0]].item(), links[members]
+            gaps = -np.clip(counts["c"][members], -REACH, REACH)
+            if axes[x] == axes[y] == (calendars[serial], None):
+                some["kind"], some[SOURCE_FACTOR], some[TARGET_FACTOR], some[GAP] = UNIT, 1, 1, gaps
+            else:
+                self._link(some, (x, y), calendars[serial], inclusive, gaps)
+            links[members] = some
+        return links
+
+    def _link(
         self, links: Records, ends: tuple[int, int], calendar: Domain, inclusive: int, gaps: Int64s
     ) -> None:
         """Fill in links that say rank(y) >= rank(x) + gap, for any x and y with these axes."""
         keys = [(self._axes[end].domain, calendar, inclusive) for end in ends]
-        (lower, lower_is_even), (upper, upper_is_even) = (self._ranks(*key) for key in keys)
+        self._ranks |= {key: self._ranks_of(*key) for key in set(keys) - self._ranks.keys()}
+        (lower, lower_is_even), (upper, upper_is_even) = (self._ranks[key] for key in keys)
         floors = [self._floor(2 * end) for end in ends]
         links["kind"], starts, step = STAIRS, np.zeros(len(links), dtype=np.int64), 1
         if upper_is_even:
@@ -130,7 +136,7 @@ class _Stairs:
 
     def cells(self) -> Cells:
         if not self._tables:
-            return self._network.stairs
+            return self._axes.empty_network.stairs
         is_narrow = all(table.dtype == np.int16 for table in self._tables)
         return np.concatenate(self._tables, dtype=np.int16 if is_narrow else np.int64)
 
@@ -155,11 +161,12 @@ class _Stairs:
         start, self._count = self._count, self._count + len(table)
         self._tables.append(table.astype(np.int16) if max(table[0], table[-1]) < 2**15 else table)
         if key:
-            self._starts[key] = start
+            self._starts[key], self.shared = start, self._count
         return start
 
     def _floor(self, node: int) -> int:
-        axis = self._network.axes[self._network.axis_of[node >> 1]]
+        network = self._axes.empty_network
+        axis = network.axes[network.axis_of[node >> 1]]
         return int(1 - axis["first"] - axis["size"] if node & 1 else axis["first"])
 
     def _require_room(self, cells: int) -> None:

@@ -18,7 +18,7 @@ from crc_fast.lowering.plane import Spans
 from crc_fast.lowering.stairs import with_tables
 from crc_fast.network import LINK, Network
 from crc_fast.runtime import Flags, Records, Watch
-from crc_ref.model import Condition, Constraint, NotCRCError, Problem
+from crc_ref.model import Constraint, NotCRCError, Problem
 from crc_ref.model.arrays import frozen
 from crc_ref.model.bulk import IntervalRows
 from crc_ref.model.problem import store_of
@@ -29,11 +29,11 @@ Batch = TypeVar("Batch", Rows, Tables)
 
 @dataclass(frozen=True)
 class Lowered:
-    """`impossible` is the position of a false constraint that has no variables, if any."""
+    """`impossible` are the positions of the false constraints that have no variables."""
 
     axes: Axes
     network: Network
-    impossible: int | None
+    impossible: list[int]
 
 
 def lower(problem: Problem, watch: Watch) -> Lowered:
@@ -65,22 +65,10 @@ def lower(problem: Problem, watch: Watch) -> Lowered:
     return Lowered(axes, network, builder.impossible)
 
 
-def lower_assumptions(lowered: Lowered, conditions: list[Condition], watch: Watch) -> Lowered:
-    """The links of `conditions` alone. Their stairs and holes follow those of `lowered`."""
-    builder = Builder(lowered.axes, watch, len(lowered.network.holes))
-    network = _completed(
-        lowered.network._replace(links=lowered.axes.empty_network.links),
-        builder,
-        range(len(conditions)),
-        lambda index: Constraint("assumption", conditions[index], index),
-    )
-    return Lowered(lowered.axes, network, builder.impossible)
-
-
-def extended(lowered: Lowered, assumed: Lowered) -> Lowered:
-    network = _with_links(assumed.network, [lowered.network.links, assumed.network.links])
-    impossible = assumed.impossible if lowered.impossible is None else lowered.impossible
-    return Lowered(lowered.axes, network, impossible)
+def lower_alone(axes: Axes, constraint: Constraint, watch: Watch) -> Lowered:
+    builder = Builder(axes, watch)
+    network = _completed(axes.empty_network, builder, [constraint.position], lambda _: constraint)
+    return Lowered(axes, network, builder.impossible)
 
 
 def _without(unfit: Flags, batch: Batch, intricate: list[int]) -> Batch:
@@ -114,9 +102,10 @@ def _completed(
         except NotCRCError as refusal:
             refusals.append(refusal)
             break
-    if builder.rows or builder.links:
+    if builder.rows or builder.links or builder.clauses:
         rows = [linked(network, [single_rows(builder.rows)])[0]] if builder.rows else []
-        network = _with_links(network, [network.links, *rows, np.array(builder.links, dtype=LINK)])
+        singles = np.array(builder.links, dtype=LINK)
+        network = _with_links(network, [network.links, *rows, singles, *builder.clauses])
     if builder.holes:
         network = network._replace(holes=np.concatenate([network.holes, *builder.holes]))
     network, faulty = with_tables(network, builder.tables, builder.watch)

@@ -80,34 +80,38 @@ def link_rows(
     for row in range(len(rows.xs)):
         x, y = wide(rows.xs[row]), wide(rows.ys[row])
         a, b = rows.a[unsigned(row * a_step)], rows.b[unsigned(row * b_step)]
-        c = min(max(rows.c[unsigned(row * c_step)], NOTHING), BEYOND)
+        c = rows.c[unsigned(row * c_step)]
         # Looking up the variables' own room would miss the cache, so it comes second.
         safe_anywhere = -least_room <= min(a, b) and max(a, b) <= least_room
-        if not (safe_anywhere or (_has_room(network, x, a) and _has_room(network, y, b))):
+        if not (safe_anywhere or (has_room(network, x, a) and has_room(network, y, b))):
             unsafe[listed] = rows.constraints[row]
             listed += 1
             continue
-        if x == y or a == 0:
-            x, a, b = y, a + b, 0
-        # Now |a| * source - |b| * target <= c.
-        source, target = 2 * x + (a < 0), 2 * y + (b > 0)
-        a, b = abs(a), abs(b)
-        if b == 0:
-            kind, source, target = BOUND, source ^ 1, source ^ 1
-            a, c = NOTHING, c // a if a else BEYOND if c >= 0 else NOTHING
-        elif a == b:
-            kind = UNIT
-            if a > 1:
-                c //= a
-        else:
-            kind = LINEAR
-        _write(network.links[filled], rows.constraints[row], kind, (source, target), a, b, -c)
+        kind, source, target, a, b, c = row_link(x, y, a, b, c)
+        _write(network.links[filled], rows.constraints[row], kind, (source, target), a, b, c)
         filled += 1
     return filled, listed
 
 
 @helper
-def _has_room(network: Network, variable: int, factor: int) -> bool:
+def row_link(x: int, y: int, a: int, b: int, c: int) -> tuple[int, int, int, int, int, int]:
+    """The kind, the ends and the numbers of the link for a*x + b*y <= c."""
+    c = min(max(c, NOTHING), BEYOND)
+    if x == y or a == 0:
+        x, a, b = y, a + b, 0
+    # Now |a| * source - |b| * target <= c.
+    source, target = 2 * x + (a < 0), 2 * y + (b > 0)
+    a, b = abs(a), abs(b)
+    if b == 0:
+        c = c // a if a else BEYOND if c >= 0 else NOTHING
+        return BOUND, source ^ 1, source ^ 1, NOTHING, 0, -c
+    if a == b and a > 1:
+        c //= a
+    return UNIT if a == b else LINEAR, source, target, a, b, -c
+
+
+@helper
+def has_room(network: Network, variable: int, factor: int) -> bool:
     room = network.axes[network.axis_of[variable]]["room"]
     return bool(-room <= factor <= room)
 

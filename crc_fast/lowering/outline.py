@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -66,16 +66,16 @@ def traced(constraint: Constraint, variables: Iterable[int], spans: Spans) -> Ou
     return shape
 
 
-def onward_limits(rows: Int64s, lo: Int64s, hi: Int64s) -> Iterator[tuple[int, int, int, int]]:
-    """A convex outline as either-or bounds: (way, row, least, most) says that from this row on,
-    upward if `way` is 1 and downward if it is -1, the columns stay within least and most."""
+def onward_limits(rows: Int64s, lo: Int64s, hi: Int64s) -> Int64s:
+    """A convex outline as either-or bounds: the stairs of a Staircase."""
+    stairs = []
     for way in (1, -1):
         least = np.minimum.accumulate(lo[::-way])[::-1]
         most = np.maximum.accumulate(hi[::-way])[::-1]
         steps = np.flatnonzero(np.diff(least, prepend=-1) | np.diff(most, prepend=-1))
-        for stair in np.column_stack([rows[::way], least, most])[steps]:
-            row, first, last = stair.tolist()
-            yield way, row, first, last
+        columns = rows[::way][steps], least[steps], most[steps]
+        stairs.append(np.column_stack([np.full(len(steps), way), *columns]))
+    return np.concatenate(stairs)
 
 
 def _oriented(constraint: Constraint, formula: Formula) -> Domains:

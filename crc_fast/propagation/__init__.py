@@ -1,7 +1,8 @@
 """Propagation: 2-SAT over bounds, in O(e·d) on any graph.
 
 `decide` takes a Network and gives Satisfied or Refuted. An Explorer probes the first for optima,
-bounds and values; `trace` and `minimal_core` say why the second failed.
+bounds and values; `trace` and `minimal_core` say why the second failed. A Live takes the
+first, and lets links come and go.
 """
 
 from crc_fast.propagation.box import BRANCH, CHANGE, MARKS, PAUSED
@@ -9,8 +10,10 @@ from crc_fast.propagation.core import minimal_core
 from crc_fast.propagation.cycles import Argument
 from crc_fast.propagation.explore import Explorer
 from crc_fast.propagation.graph import ARC, Graph, build_graph, survey
+from crc_fast.propagation.live import Links, Live, Mark
+from crc_fast.propagation.parts import connected_to
 from crc_fast.propagation.prober import Prober
-from crc_fast.propagation.replay import Inference, Reach, trace
+from crc_fast.propagation.replay import Inference, Reach, constraints_in, trace
 from crc_fast.propagation.verdict import Refuted, Satisfied, decide
 
 __all__ = [
@@ -23,11 +26,16 @@ __all__ = [
     "Explorer",
     "Graph",
     "Inference",
+    "Links",
+    "Live",
+    "Mark",
     "Prober",
     "Reach",
     "Refuted",
     "Satisfied",
     "build_graph",
+    "connected_to",
+    "constraints_in",
     "decide",
     "minimal_core",
     "survey",

@@ -44,6 +44,7 @@ MARKS = np.dtype(
 )
 # Each tree is a ring in preorder, linked by `after` and `before`; `arc` led from `parent`.
 BRANCH = np.dtype([(name, np.uint32) for name in ("after", "before", "depth", "parent", "arc")])
+# On a trail, ~variable stands for the variable's place in the point.
 CHANGE = np.dtype([("node", np.int64), ("old", np.int64)])
 # `node` rose to `level` through `arc`, or was DEMANDED. `premise` is the event that gave the
 # arc's source its bound, and `rival` the one that gave the node's negation its; -1 if none did.
@@ -51,7 +52,7 @@ EVENT = fields("node level arc premise rival")
 # `culprit` is the node that closed a cycle. `began` is what `work` was at the last release.
 # While `guided`, only what the clamped point breaks is followed. The box is then left open, but
 # if nothing fails, the point in it is a solution.
-STATE = fields("head queued parked changes events work began culprit guided")
+STATE = fields("head queued parked changes height events work began culprit guided")
 
 
 class Box(NamedTuple):
@@ -62,6 +63,7 @@ class Box(NamedTuple):
     parked: UInt32s
     shortlist: UInt32s  # some of the arcs of the node that is being scanned
     changes: Records  # CHANGE: each node changed since the last release, once
+    trail: Records  # CHANGE: the `height` that releases have kept; empty unless they may be undone
     events: Records  # EVENT: every rise, for proofs; empty unless tracing
     latest: Int64s  # [node] its last event; empty unless tracing
     point: Int64s  # [variable] a solution, which clamping carries into any closed box; or empty
@@ -79,6 +81,7 @@ def new_box(bound: Int64s, tracing: bool = False) -> Box:
         parked=np.empty(count, dtype=np.uint32),
         shortlist=np.empty(min(4 * count, 1 << 14), dtype=np.uint32),
         changes=np.empty(count, dtype=CHANGE),
+        trail=np.empty(0, dtype=CHANGE),
         events=np.empty(16 * tracing, dtype=EVENT),
         latest=np.full(count * tracing, -1, dtype=np.int64),
         point=bound[:0],
@@ -119,7 +122,7 @@ def requeue(box: Box, nodes: UInt32s) -> None:
     box.state[0]["queued"] = box.state[0]["parked"] = 0
     for node in nodes[::-1]:
         box.marks[node]["queued"] = box.marks[node]["parked"] = False
-        _touch(box, wide(node))
+        touch(box, wide(node))
         _enqueue(box, wide(node))
 
 
@@ -138,16 +141,16 @@ def seed(network: Network, graph: Graph, box: Box, links: Records) -> None:
             for end in (wide(coming["source"]), wide(coming["target"])):
                 prefetch(bound, end)
                 prefetch(box.marks, end)
-        _seed_from(network, graph, box, link, 0)
-        _seed_from(network, graph, box, link, 1)
+        seed_from(network, box, link, 0, graph.skipped)
+        seed_from(network, box, link, 1, graph.skipped)
 
 
 @helper
-def _seed_from(network: Network, graph: Graph, box: Box, link: Record, backward: int) -> None:
+def seed_from(network: Network, box: Box, link: Record, backward: int, skipped: int) -> None:
     near, far = ends_of(link, backward)
     level, held = box.bound[unsigned(near)], box.bound[unsigned(far)]
-    if near & 1 != graph.skipped and implied(network, link, backward, level, held) > held:
-        _touch(box, near)
+    if near & 1 != skipped and implied(network, link, backward, level, held) > held:
+        touch(box, near)
         _enqueue(box, near)
 
 
@@ -166,7 +169,7 @@ def propagate(network: Network, graph: Graph, box: Box, work_limit: int) -> int:
     has_tables = len(network.stairs) > 0 and not network.gapped
     while state["queued"] or _unpark(box):
         source = wide(box.queue[state["head"]])
-        first, stop = wide(graph.start[source]), wide(graph.start[source + 1])
+        first, stop = wide(graph.start[source]), wide(graph.stop[source])
         cost = 1 + stop - first
         if state["work"] >= work_limit or 0 < len(box.events) <= state["events"] + cost:
             return PAUSED
@@ -225,8 +228,34 @@ def release(box: Box, keep: bool) -> None:
         marks["queued"] = marks["parked"] = marks["planted"] = False
         if not keep:
             box.bound[change["node"]] = change["old"]
+        elif len(box.trail):
+            remember(box, change["node"], change["old"])
     state["queued"] = state["parked"] = state["changes"] = 0
     state["began"], state["guided"] = state["work"], False
+
+
+@helper
+def remember(box: Box, node: int, old: int) -> None:
+    kept = box.trail[box.state[0]["height"]]
+    kept["node"], kept["old"] = node, old
+    box.state[0]["height"] += 1
+
+
+@helper
+def trail_is_short(box: Box) -> bool:
+    """Whether it may not hold another release."""
+    return bool(0 < len(box.trail) < box.state[0]["height"] + len(box.bound))
+
+
+@helper
+def unwind(box: Box, height: int) -> None:
+    """Undo what the trail holds above `height`."""
+    for change in box.trail[height : box.state[0]["height"]][::-1]:
+        if change["node"] < 0:
+            box.point[~change["node"]] = change["old"]
+        else:
+            box.bound[change["node"]] = change["old"]
+    box.state[0]["height"] = height
 
 
 @helper
@@ -242,14 +271,14 @@ def _rise(network: Network, box: Box, node: int, level: int, arc: int, source: i
         state["events"] += 1
     if level > -box.bound[node ^ 1]:
         return False
-    _touch(box, node)
+    touch(box, node)
     box.bound[node] = level
     _enqueue(box, node)
     return True
 
 
 @helper
-def _touch(box: Box, node: int) -> None:
+def touch(box: Box, node: int) -> None:
     record = box.marks[unsigned(node)]
     if record["rises"] == 0:
         state = box.state[0]
@@ -321,9 +350,9 @@ def _look_ahead(graph: Graph, box: Box) -> None:
     prefetch(box.bound, far)
     middle = box.queue[_slot(box, 2 * _AHEAD)]
     prefetch(graph.arcs, wide(graph.start[middle]))
-    prefetch(graph.arcs, wide(graph.start[middle + 1]) - 1)
+    prefetch(graph.arcs, wide(graph.stop[middle]) - 1)
     near = box.queue[_slot(box, _AHEAD)]
-    for arc in graph.arcs[graph.start[near] : graph.start[near + 1]]:
+    for arc in graph.arcs[graph.start[near] : graph.stop[near]]:
         prefetch(box.bound, wide(arc["target"]))
         prefetch(box.marks, wide(arc["target"]))
 

@@ -79,7 +79,7 @@ def _rotate(
         if _broken_way(network, first_link, point, culprit) >= 0:
             return
         culprit = -1
-        for arc in graph.arcs[graph.start[node] : graph.start[node + 1]]:
+        for arc in graph.arcs[graph.start[node] : graph.stop[node]]:
             forced, held = _shortfall(network, point, wide(arc["way"]))
             if forced > held:
                 way = wide(arc["way"])

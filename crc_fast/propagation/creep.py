@@ -68,7 +68,7 @@ class Rehearsal:
             queued.remove(node := queue.popleft())
             if node not in lines:
                 lines[node] = list(self._lines_from(node))
-                steps -= _READING * int(self.graph.start[node + 1] - self.graph.start[node])
+                steps -= _READING * int(self.graph.stop[node] - self.graph.start[node])
             steps -= 1 + len(lines[node])
             for line in lines[node]:
                 _, near, _, gap, far, target = line
@@ -82,7 +82,7 @@ class Rehearsal:
         return sorted((latest[node] for node in queue if node in latest), reverse=True)
 
     def _lines_from(self, node: int) -> Iterator[Line]:
-        arcs = self.graph.arcs[self.graph.start[node] : self.graph.start[node + 1]]
+        arcs = self.graph.arcs[self.graph.start[node] : self.graph.stop[node]]
         arcs = arcs[self.box.marks["rises"][arcs["target"]] > 0]
         for way in arcs["way"][self.network.links["kind"][arcs["way"] >> 1] <= LINEAR].tolist():
             self.watch.check()

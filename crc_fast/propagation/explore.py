@@ -9,7 +9,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from crc_fast.propagation.box import CHANGE
 from crc_fast.propagation.prober import Prober
 from crc_fast.propagation.probes import (
     CHOICE,
@@ -51,6 +50,13 @@ class Explorer(Prober):
         nodes = np.flatnonzero(loose if among is None else loose & among.repeat(2))
         self._tighten(nodes[scattered(len(nodes))], attained, fix=False)
 
+    def under(self, node: int, level: int) -> Int64s:
+        """The closed box in which `node` is at a `level` that it can reach. This one stays."""
+        before = self.bound.copy()
+        self.demand(node, level)
+        after, self.bound[:] = self.bound.copy(), before
+        return after
+
     def feasible(self, variables: Int64s, most: int) -> Iterator[Int64s]:
         """Each variable's feasible positions in order, of which there are at `most` so many.
 
@@ -78,17 +84,15 @@ class Explorer(Prober):
 
     def solutions(self) -> Iterator[Int64s]:
         """Every solution once."""
-        count, probing = len(self.box.point), self._probing()
-        stack, trail = np.empty(count, dtype=CHOICE), np.empty(4 * count, dtype=CHANGE)
-        choices, task = Choices(scattered(count), stack, trail), probing.task[0]
+        count, task = len(self.box.point), new_task()
+        choices = Choices(scattered(count), np.empty(count, dtype=CHOICE))
         while True:
             self.watch.check()
-            if next_solution(probing, choices, QUOTA):
-                if task["at"] < 0:
+            self.lengthen_trail()
+            if next_solution(Probing(self.network, self.graph, self.box, task), choices, QUOTA):
+                if task[0]["at"] < 0:
                     return
                 yield self.bound[::2].copy()
-            elif task["height"] + 2 * count > len(choices.trail):
-                choices = choices._replace(trail=np.tile(choices.trail, 2))
 
     def _tighten(self, nodes: Int64s, attained: Int64s, fix: bool) -> None:
         probing = self._probing(len(nodes))

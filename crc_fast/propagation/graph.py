@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_fast.network import BOUND, GAP, NOTHING, UNIT, Network
+from crc_fast.network import BOUND, GAP, NOTHING, UNIT, Network, ends_of
 from crc_fast.runtime import (
     QUOTA,
+    Record,
     Records,
     UInt32s,
     Watch,
@@ -24,15 +25,18 @@ from crc_fast.runtime import (
 ARC = np.dtype([("target", np.uint32), ("way", np.uint32), ("weight", np.int64)])
 NOT_UNIT = NOTHING - 1
 NEITHER = 2
+# The traits of a link, as bits.
+UPPER_TO_LOWER, LOWER_TO_UPPER, INTRICATE = 1, 2, 4
 # Memory is asked for ahead of its use where there are more nodes than this.
 LARGE = 1 << 14
 _AHEAD = 16
 
 
 class Graph(NamedTuple):
-    """The arcs that leave a node are arcs[start[node]:start[node + 1]]."""
+    """The arcs that leave a node are arcs[start[node]:stop[node]]."""
 
     start: UInt32s
+    stop: UInt32s
     arcs: Records  # ARC
     skipped: int  # no arcs leave lower bounds if this is 0, or upper ones if it is 1
 
@@ -49,8 +53,12 @@ class Survey(NamedTuple):
 
 
 def survey(network: Network) -> Survey:
-    least_fits, greatest_fits, only_units = _survey(network.links)
-    return Survey(least_fits, greatest_fits, only_units and not network.gapped)
+    return survey_from(traits_among(network.links), network)
+
+
+def survey_from(traits: int, network: Network) -> Survey:
+    octagon = not (traits & INTRICATE or network.gapped)
+    return Survey(not traits & UPPER_TO_LOWER, not traits & LOWER_TO_UPPER, octagon)
 
 
 def build_graph(network: Network, watch: Watch, skipped: int = NEITHER) -> Graph:
@@ -59,21 +67,26 @@ def build_graph(network: Network, watch: Watch, skipped: int = NEITHER) -> Graph
     for piece in watch.pieces(len(links), QUOTA):
         _count(links[piece], start, skipped)
     np.add.accumulate(start, out=start)
-    graph = Graph(start, np.empty(start[-1], dtype=ARC), skipped)
+    graph = Graph(start[:-2], start[1:-1], np.empty(start[-1], dtype=ARC), skipped)
     for piece in watch.pieces(len(links), QUOTA):
         _fill(links[piece], piece.start, graph)
-    return Graph(start[:-1], graph.arcs, skipped)
+    return graph
 
 
 @kernel
-def _survey(links: Records) -> tuple[bool, bool, bool]:
-    least_fits = greatest_fits = only_units = True
+def traits_among(links: Records) -> int:
+    traits = 0
     for link in links:
-        from_upper, to_upper = link["source"] & 1, link["target"] & 1
-        least_fits &= from_upper <= to_upper
-        greatest_fits &= from_upper >= to_upper
-        only_units &= (link["kind"] == UNIT) | (link["kind"] == BOUND)
-    return least_fits, greatest_fits, only_units
+        traits |= traits_of(link)
+    return traits
+
+
+@helper
+def traits_of(link: Record) -> int:
+    from_upper, to_upper = wide(link["source"]) & 1, wide(link["target"]) & 1
+    is_intricate = (wide(link["kind"]) != UNIT) & (wide(link["kind"]) != BOUND)
+    turns = UPPER_TO_LOWER * (from_upper > to_upper) + LOWER_TO_UPPER * (from_upper < to_upper)
+    return turns + INTRICATE * is_intricate
 
 
 @kernel
@@ -89,22 +102,25 @@ def _count(links: Records, start: UInt32s, skipped: int) -> None:
 
 @kernel
 def _fill(links: Records, first: int, graph: Graph) -> None:
-    start = graph.start
+    stop = graph.stop
     for index in range(len(links)):
         link, coming = links[index], links[min(index + _AHEAD, len(links) - 1)]
-        if len(start) > LARGE:
-            _fetch_starts(links, start, index)
-            prefetch(graph.arcs, wide(start[coming["source"] + 1]))
-            prefetch(graph.arcs, wide(start[(coming["target"] ^ 1) + 1]))
-        source, target = wide(link["source"]), wide(link["target"])
-        weight = link[GAP] if link["kind"] == UNIT else NOT_UNIT
+        if len(stop) > LARGE:
+            _fetch_starts(links, stop, index)
+            prefetch(graph.arcs, wide(stop[coming["source"]]))
+            prefetch(graph.arcs, wide(stop[coming["target"] ^ 1]))
         for backward in range(2):
-            if source & 1 != graph.skipped:
-                arc = graph.arcs[start[source + 1]]
-                arc["target"], arc["weight"] = target, weight
-                arc["way"] = 2 * (first + index) + backward
-                start[source + 1] += 1
-            source, target = target ^ 1, source ^ 1
+            if ends_of(link, backward)[0] & 1 != graph.skipped:
+                append_arc(graph, link, 2 * (first + index) + backward)
+
+
+@helper
+def append_arc(graph: Graph, link: Record, way: int) -> None:
+    source, target = ends_of(link, way & 1)
+    arc = graph.arcs[graph.stop[unsigned(source)]]
+    arc["target"], arc["way"] = target, way
+    arc["weight"] = link[GAP] if link["kind"] == UNIT else NOT_UNIT
+    graph.stop[unsigned(source)] += 1
 
 
 @helper

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from crc_fast.network import BEYOND, Network
-from crc_fast.propagation.box import CLOSED, PAUSED, RESUME, advance, new_box, seed
+from crc_fast.propagation.box import CHANGE, CLOSED, PAUSED, RESUME, advance, new_box, seed
 from crc_fast.propagation.creep import Rehearsal, can_creep
 from crc_fast.propagation.cycles import Argument
 from crc_fast.propagation.graph import Graph
 from crc_fast.propagation.reorder import reorder
-from crc_fast.runtime import QUOTA, Int64s, Watch, allowance
+from crc_fast.runtime import QUOTA, Int64s, Records, Watch, allowance
 from crc_ref.model import LimitError
 
 # After so many passes' worth of work in one propagation, the queue is sorted; and creeping is
@@ -44,12 +44,18 @@ class Prober:
 
         A closed box respects all that its cycles imply, so no later demand has to leap.
         """
-        stretch = patience * self._pass
-        pieces = list(self.watch.pieces(len(self.network.links), QUOTA))
+        self.seed(self.network.links)
+        return self.settle(patience * self._pass, most_work)
+
+    def seed(self, links: Records) -> None:
+        pieces = list(self.watch.pieces(len(links), QUOTA))
         for piece in self.watch.over(pieces[:: -1 if self.graph.skipped == 0 else 1]):
-            seed(self.network, self.graph, self.box, self.network.links[piece])
-        self._run(RESUME, 0, min(stretch, most_work))
-        if self.outcome == PAUSED and not can_creep(self.network):
+            seed(self.network, self.graph, self.box, links[piece])
+
+    def settle(self, stretch: int, most_work: int = BEYOND) -> bool:
+        """Propagate what is queued, and look for creeping after each `stretch` of work."""
+        self._run(RESUME, 0, min(self.work + stretch, most_work))
+        if self.outcome == PAUSED and not self.can_creep():
             self._run(RESUME, 0, most_work)
         while self.outcome == PAUSED and self.work < most_work:
             if not self._leap(_FEWEST_REHEARSED + stretch // _REHEARSED_ONE_IN):
@@ -57,6 +63,17 @@ class Prober:
             if self.outcome == PAUSED:
                 self._run(RESUME, 0, min(self.work + stretch, most_work))
         return self.outcome == CLOSED
+
+    def can_creep(self) -> bool:
+        return can_creep(self.network)
+
+    def lengthen_trail(self) -> None:
+        """Make room on it for every bound to change, and then the point."""
+        height = self.box.state["height"].item()
+        if len(self.box.trail) <= (needed := height + 2 * len(self.bound)):
+            trail = np.empty(2 * needed + 1, dtype=CHANGE)
+            trail[:height] = self.box.trail[:height]
+            self.box = self.box._replace(trail=trail)
 
     def demand(self, node: int, level: int) -> bool:
         """Raise `node` to `level` and close the box. On failure it is left as it was."""

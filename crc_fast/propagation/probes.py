@@ -11,12 +11,23 @@ from typing import NamedTuple
 import numpy as np
 
 from crc_fast.network import Network, rank_of
-from crc_fast.propagation.box import CLOSED, EMPTY, PAUSED, Box, clamped, demand, propagate, release
+from crc_fast.propagation.box import (
+    CLOSED,
+    EMPTY,
+    PAUSED,
+    Box,
+    clamped,
+    demand,
+    propagate,
+    release,
+    trail_is_short,
+    unwind,
+)
 from crc_fast.propagation.graph import Graph
 from crc_fast.runtime import Int64s, Record, Records, fields, helper, kernel, wide
 
 # The series is `at` an item, and `doing` one of the things below with `node` and `level`.
-TASK = fields("at doing node level count height")
+TASK = fields("at doing node level count")
 NOTHING_YET, TRYING, KEEPING, FIXING = range(4)
 # A choice among solutions: the `visit`-th variable is next tried with `node` at `level` or more.
 # Its other node starts from `opposite`. The trail had this `height` before the choice.
@@ -155,7 +166,6 @@ def sweep(probing: Probing, sweeps: Sweeps, quota: int) -> bool:
 class Choices(NamedTuple):
     order: Int64s  # [visit] a variable
     stack: Records  # CHOICE; the task's `count` are open
-    trail: Records  # CHANGE; the task's `height` are in use
 
 
 @kernel
@@ -163,11 +173,11 @@ def next_solution(probing: Probing, choices: Choices, quota: int) -> bool:
     """Fix every variable, in a way not seen before. When there is none left, `at` is negative.
 
     A value is tried only when it is known to be feasible: with the point at or below it, a lower
-    bound is. This also pauses when the trail may not hold another choice.
+    bound is. This also pauses when the box's trail may not hold another choice.
     """
     box, task = probing.box, probing.task[0]
     work_limit = box.state[0]["work"] + quota
-    while task["height"] + len(box.bound) <= len(choices.trail):
+    while not trail_is_short(box):
         if task["doing"] == NOTHING_YET and not _open_choice(probing, choices):
             task["doing"] = KEEPING
             return True
@@ -188,10 +198,6 @@ def next_solution(probing: Probing, choices: Choices, quota: int) -> bool:
             choice["level"] = box.bound[choice["node"]] + 1
             _begin(task, FIXING, choice["node"] ^ 1, 1 - choice["level"])
         else:
-            for change in box.changes[: box.state[0]["changes"]]:
-                kept = choices.trail[task["height"]]
-                kept["node"], kept["old"] = change["node"], change["old"]
-                task["height"] += 1
             release(box, True)
             task["at"], task["doing"] = choice["visit"], NOTHING_YET
     return False
@@ -208,7 +214,7 @@ def _open_choice(probing: Probing, choices: Choices) -> bool:
                 choices.stack[task["count"]],
                 clamped(probing.box, probing.box.point, node),
             )
-            choice["visit"], choice["height"] = visit, task["height"]
+            choice["visit"], choice["height"] = visit, probing.box.state[0]["height"]
             choice["node"], choice["level"], choice["opposite"] = node, known, 1 - known
             task["count"] += 1
             task["doing"] = KEEPING
@@ -220,9 +226,7 @@ def _open_choice(probing: Probing, choices: Choices) -> bool:
 def _retry_choice(probing: Probing, choices: Choices) -> None:
     task = probing.task[0]
     choice = choices.stack[task["count"] - 1]
-    for change in choices.trail[choice["height"] : task["height"]][::-1]:
-        probing.box.bound[change["node"]] = change["old"]
-    task["height"] = choice["height"]
+    unwind(probing.box, choice["height"])
     _begin(task, TRYING, choice["node"], choice["level"])
 
 

@@ -51,7 +51,7 @@ def _search(graph: Graph, bound: Int64s, search: Search, every_arc: bool, quota:
             place["root"] += 1
             continue
         node = wide(search.path[place["height"] - 1])
-        if following[node] > graph.start[node + 1]:
+        if following[node] > graph.stop[node]:
             search.finished[place["finished"]] = node
             place["finished"] += 1
             place["height"] -= 1

@@ -16,7 +16,17 @@ import math
 import numpy as np
 
 from crc_fast.network import BEYOND, Network, implied, snapped
-from crc_fast.propagation.box import CLOSED, EMPTY, PAUSED, Box, clamped, demand, propagate, release
+from crc_fast.propagation.box import (
+    CLOSED,
+    EMPTY,
+    PAUSED,
+    Box,
+    clamped,
+    demand,
+    propagate,
+    release,
+    trail_is_short,
+)
 from crc_fast.propagation.graph import LARGE, Graph
 from crc_fast.runtime import Int64s, Record, Records, fields, helper, kernel, prefetch, wide
 
@@ -41,11 +51,11 @@ def scattered(count: int) -> Int64s:
     return np.arange(count) * scattering_stride(count) % count
 
 
-def new_pass(network: Network, graph: Graph, narrow: bool) -> Records:
+def new_pass(count: int, graph: Graph, narrow: bool) -> Records:
     """Where ranges are `narrow` no bound can move often, and going in order suits the cache."""
     progress = np.zeros(1, dtype=PASS)
-    progress["stride"] = 1 if narrow else scattering_stride(len(network.links))
-    progress["ahead"] = _AHEAD * progress["stride"] % len(network.links)
+    progress["stride"] = 1 if narrow else scattering_stride(count)
+    progress["ahead"] = _AHEAD * progress["stride"] % count
     # Enough for a half to scan some typical nodes.
     progress["allowance"] = 16 * (1 + len(graph.arcs) // len(graph.start))
     return progress
@@ -61,8 +71,8 @@ def start_at_centre(network: Network, graph: Graph, box: Box, point: Int64s, oct
         lower, upper = 2 * variable, 2 * variable + 1
         twice = box.bound[lower] - box.bound[upper]
         arcs_up, arcs_down = (
-            graph.start[upper] - graph.start[lower],
-            graph.start[upper + 1] - graph.start[upper],
+            graph.stop[lower] - graph.start[lower],
+            graph.stop[upper] - graph.start[upper],
         )
         centre = (twice + (arcs_up < arcs_down)) >> 1
         point[variable] = snapped(network, lower, centre) if network.gapped else centre
@@ -72,12 +82,14 @@ def start_at_centre(network: Network, graph: Graph, box: Box, point: Int64s, oct
 
 @kernel
 def repair(
-    network: Network, graph: Graph, box: Box, point: Int64s, passes: Records, quota: int
+    network: Network, links: Records, graph: Graph, box: Box, passes: Records, quota: int
 ) -> int:
-    """CLOSED once the clamped point is a solution; EMPTY if both halves of a split fail."""
+    """CLOSED once the box's clamped point satisfies `links`; EMPTY if both halves fail."""
     state, progress = box.state[0], passes[0]
-    work_limit, stop = state["work"] + quota, min(progress["done"] + quota, len(network.links))
-    while progress["racing"] or _next_split(network, box, point, progress, stop):
+    work_limit, stop = state["work"] + quota, min(progress["done"] + quota, len(links))
+    while progress["racing"] or _next_split(network, links, box, progress, stop):
+        if trail_is_short(box):
+            return PAUSED
         outcome = propagate(network, graph, box, min(work_limit, progress["deadline"]))
         if outcome == PAUSED and work_limit < progress["deadline"]:
             return PAUSED
@@ -93,17 +105,17 @@ def repair(
                 state["work"] + progress["budget"] if outcome == PAUSED else BEYOND
             )
             demand(network, box, progress["node"], progress["level"])
-    return CLOSED if stop == len(network.links) else PAUSED
+    return CLOSED if stop == len(links) else PAUSED
 
 
 @helper
-def _next_split(network: Network, box: Box, point: Int64s, progress: Record, stop: int) -> bool:
+def _next_split(network: Network, links: Records, box: Box, progress: Record, stop: int) -> bool:
     """Start a race at the next broken link. False if none is found before `stop` are done."""
-    count = len(network.links)
+    count, point = len(links), box.point
     while progress["done"] < stop:
-        link = network.links[progress["link"]]
+        link = links[progress["link"]]
         if len(box.bound) > LARGE:
-            _fetch_coming(network, box, point, progress)
+            _fetch_coming(links, box, progress)
         source = wide(link["source"])
         level, held = clamped(box, point, source), clamped(box, point, wide(link["target"]))
         if implied(network, link, 0, level, held) > held:
@@ -123,13 +135,13 @@ def _next_split(network: Network, box: Box, point: Int64s, progress: Record, sto
 
 
 @helper
-def _fetch_coming(network: Network, box: Box, point: Int64s, progress: Record) -> None:
+def _fetch_coming(links: Records, box: Box, progress: Record) -> None:
     """A link far ahead in the pass, and what a nearer one will read."""
-    count = len(network.links)
+    count = len(links)
     near = progress["link"] + progress["ahead"]
     near -= count * (near >= count)
     far = near + progress["ahead"]
-    prefetch(network.links, far - count * (far >= count))
-    for end in (wide(network.links[near]["source"]), wide(network.links[near]["target"])):
+    prefetch(links, far - count * (far >= count))
+    for end in (wide(links[near]["source"]), wide(links[near]["target"])):
         prefetch(box.bound, end)
-        prefetch(point, end >> 1)
+        prefetch(box.point, end >> 1)

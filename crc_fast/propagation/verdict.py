@@ -54,11 +54,11 @@ def decide(
     point = np.empty(len(network.axis_of), dtype=np.int64)
     start_at_centre(network, graph, prober.box, point, links.octagon)
     narrow = links.octagon or len(point) <= _FEW or network.axes["size"].max() <= _NARROW
-    progress = new_pass(network, graph, narrow)
-    outcome = PAUSED
+    progress = new_pass(len(network.links), graph, narrow)
+    box, outcome = prober.box._replace(point=point), PAUSED
     while outcome == PAUSED:
         watch.check(progress[0]["done"] / len(network.links))
-        outcome = repair(network, graph, prober.box, point, progress, QUOTA)
+        outcome = repair(network, network.links, graph, box, progress, QUOTA)
     if outcome == EMPTY:
         return Refuted(network, graph, (int(progress[0]["node"]), int(progress[0]["level"])))
     return Satisfied(network, graph, links, bound, prober.clamp(point))

@@ -25,8 +25,8 @@ def explain(problem: Problem, *, time_limit: float | None = None) -> Proof | Non
     lowered = lower(problem, watch)
     axes = lowered.axes
     steps: list[Step]
-    if lowered.impossible is not None:
-        steps = [{"rule": "clash", "constraint": lowered.impossible}]
+    if lowered.impossible:
+        steps = [{"rule": "clash", "constraint": lowered.impossible[0]}]
     elif isinstance(verdict := decide(lowered.network, watch), Satisfied):
         return None
     else:

@@ -7,9 +7,11 @@ from typing import NamedTuple
 from crc_fast.elimination import (
     MAX_WINDOW,
     Analysis,
+    are_lags,
     choose_order,
     constraint_graph,
     measured,
+    memory_for,
     windows,
 )
 from crc_fast.lowering import lower
@@ -74,6 +76,8 @@ def describe(problem: Problem) -> Facts:
     if analysis is None:
         return facts
     tables = shared + int(analysis.memory()) if analysis.widest <= MAX_WINDOW else None
+    if are_lags(network, watch).all():
+        tables = shared + memory_for(int(analysis.pattern.start[-1]), analysis.size - 1)
     return facts._replace(
         elimination_degree=analysis.degree, fill=analysis.fill, elimination_bytes=tables
     )

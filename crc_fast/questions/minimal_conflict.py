@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from crc_fast.lowering import lower
+from crc_fast.network import Network
 from crc_fast.propagation import Satisfied, decide, minimal_core
 from crc_fast.runtime import Watch
 from crc_ref.model import Constraint, Problem
@@ -23,9 +26,15 @@ def conflict(problem: Problem, *, time_limit: float | None = None) -> list[Const
     """
     watch = Watch(time_limit)
     lowered = lower(problem, watch)
-    if lowered.impossible is not None:
-        return [problem.constraints[lowered.impossible]]
-    verdict = decide(lowered.network, watch)
+    if lowered.impossible:
+        return [problem.constraints[lowered.impossible[0]]]
+    return conflict_in(lowered.network, lowered.axes.store.constraint, watch)
+
+
+def conflict_in(
+    network: Network, constraint_at: Callable[[int], Constraint], watch: Watch
+) -> list[Constraint] | None:
+    verdict = decide(network, watch)
     if isinstance(verdict, Satisfied):
         return None
-    return Conflict(map(lowered.axes.store.constraint, watch.over(minimal_core(verdict, watch))))
+    return Conflict(map(constraint_at, watch.over(minimal_core(verdict, watch))))

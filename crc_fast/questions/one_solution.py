@@ -6,9 +6,20 @@ from collections.abc import Hashable, Iterable
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
 from crc_fast import paper
-from crc_fast.elimination import Budget, Factor, Order, analyse, windows
+from crc_fast.elimination import (
+    Budget,
+    Factor,
+    LagFactor,
+    Order,
+    analyse,
+    are_lags,
+    memory_for,
+    ranges_in,
+    to_coordinates,
+    windows,
+)
 from crc_fast.lowering import lower
-from crc_fast.network import Network
+from crc_fast.network import BOUND, Network
 from crc_fast.propagation import Explorer, Refuted, decide, survey
 from crc_fast.runtime import Int64s, Progress, Watch, require
 from crc_ref.model import Problem, Result, Variable
@@ -65,12 +76,16 @@ def solve(
     positions = _order(store, order)
     lowered = lower(problem, watch)
     watch.check()
-    if lowered.impossible is not None:
+    if lowered.impossible:
         answer = Answer(None)
     elif method == "propagation":
         answer = by_propagation(lowered.network, goal, watch)
+    elif (bound := windows(lowered.network, watch, shrink=method == "elimination")) is None:
+        answer = Answer(None)
+    elif method == "elimination" and are_lags(lowered.network, watch).all():
+        answer = by_sums(lowered.network, bound, positions, goal, memory_limit, watch)
     else:
-        answer = by_tables(lowered.network, method, positions, goal, memory_limit, watch)
+        answer = by_tables(lowered.network, bound, method, positions, goal, memory_limit, watch)
     solution = None if answer.point is None else lowered.axes.solution(answer.point, watch)
     watch.report(1)
     return Result(solution, Stats(method, watch.elapsed, answer.degree, answer.fill))
@@ -93,17 +108,38 @@ def by_propagation(network: Network, goal: Objective, watch: Watch) -> Answer:
     return Answer(explorer.solution())
 
 
+def by_sums(
+    network: Network,
+    bound: Int64s,
+    order: Order,
+    goal: Objective,
+    memory_limit: float | None,
+    watch: Watch,
+) -> Answer:
+    ranges = ranges_in(network, bound)
+
+    def foresee(edges: int) -> None:
+        watch.check()
+        require(memory_for(edges, ranges.top), memory_limit, "at least ")
+
+    lags = network._replace(links=network.links[network.links["kind"] != BOUND])
+    factor = LagFactor(lags, ranges, watch, foresee, order, goal.positions[::-1])
+    if not factor.eliminate():
+        return Answer(None, factor.degree, factor.fill)
+    point = factor.solution(goal.maximize)
+    to_coordinates(network, ranges.skipped.repeat(2), point[None])
+    return Answer(point, factor.degree, factor.fill)
+
+
 def by_tables(
     network: Network,
+    bound: Int64s,
     method: str,
     order: Order,
     goal: Objective,
     memory_limit: float | None,
     watch: Watch,
 ) -> Answer:
-    bound = windows(network, watch, shrink=method == "elimination")
-    if bound is None:
-        return Answer(None)
     # What is eliminated last is assigned first, with a free choice among its feasible values.
     analysis = analyse(network, bound, watch, Budget(memory_limit), order, goal.positions[::-1])
     if method == "paper":

@@ -9,9 +9,9 @@ import numpy as np
 from crc_fast.elimination import MAX_WINDOW, Budget, Factor, analyse, measured
 from crc_fast.lowering import Axes, lower
 from crc_fast.network import BOUND, FIRST_HOLE, HOLES, HOLES_END, UNIT, Network
-from crc_fast.propagation import Explorer, Graph
+from crc_fast.propagation import Explorer, Graph, connected_to
 from crc_fast.questions.satisfied import solved
-from crc_fast.runtime import Flags, Int64s, UInt32s, Watch, kernel, require, wide
+from crc_fast.runtime import Flags, Int64s, Watch, require
 from crc_ref.model import Domain, LimitError, Problem
 from crc_ref.model.lookups import listed_values
 from crc_ref.model.values import Value
@@ -20,6 +20,7 @@ from crc_ref.model.values import Value
 MAX_LISTED = 10**7
 # One probe takes about as long as this many of elimination's vector steps.
 STEPS_PER_PROBE = 1000
+_ARCS_PER_PROBE = 256
 # Taller tables leave the cache, and lose to probing wherever that is possible.
 _TALL = 10**5
 
@@ -59,6 +60,14 @@ def feasible_values_in(explorer: Explorer, axes: Axes) -> dict[Hashable, Sequenc
     return axes.by_name(map(feasible.__getitem__, range(axes.count)), watch)
 
 
+def probes_for(explorer: Explorer, variables: Int64s) -> float:
+    """For all their values. A probe counts for more if the variable has very many arcs."""
+    graph, nodes = explorer.graph, 2 * variables[:, None] + np.arange(2)
+    arcs = (graph.stop[nodes] - graph.start[nodes]).sum(axis=1)
+    size = measured(explorer.network, explorer.bound)[1][variables]
+    return float(size @ (1.0 + arcs // _ARCS_PER_PROBE))
+
+
 def budget_against(probes: float) -> Budget:
     """What tables may take, for them to be better than so many probes."""
     rows = _TALL if probes <= MAX_LISTED else MAX_WINDOW
@@ -91,33 +100,13 @@ def may_have_gaps(network: Network, graph: Graph, watch: Watch) -> Flags:
             np.stack([links[end][piece] >> 1 for end in ("source", "target")]),
         )
         gappy[ends[:, (kinds != BOUND) & ((kinds != UNIT) | gapped[ends].any(axis=0))]] = True
-    if gappy.any() and not gappy.all():
-        _spread(graph, gappy, np.empty(len(gappy), dtype=np.uint32))
-    return gappy
-
-
-@kernel
-def _spread(graph: Graph, marked: Flags, stack: UInt32s) -> None:
-    """Mark everything that is connected to something marked."""
-    height = 0
-    for variable in range(len(marked)):
-        stack[height] = variable
-        height += marked[variable]
-    while height:
-        height -= 1
-        node = 2 * wide(stack[height])
-        for arc in graph.arcs[graph.start[node] : graph.start[node + 2]]:
-            neighbour = arc["target"] >> 1
-            if not marked[neighbour]:
-                marked[neighbour], stack[height] = True, neighbour
-                height += 1
+    return connected_to(gappy, graph)
 
 
 def _one_by_one(explorer: Explorer, axes: Axes, gappy: Flags) -> dict[int, list[Value]]:
     variables, watch = np.flatnonzero(gappy), explorer.watch
-    count = float(measured(explorer.network, explorer.bound)[1][gappy].sum(dtype=np.float64))
     try:
-        factor = _factored(explorer, gappy, budget_against(count))
+        factor = _factored(explorer, gappy, budget_against(probes_for(explorer, variables)))
     except LimitError:
         explorer.tighten_all(among=gappy)
         count = float(candidates(explorer)[gappy].sum(dtype=np.float64))

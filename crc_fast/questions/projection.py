@@ -1,4 +1,4 @@
-"""Projection: stop eliminating before the kept variables or, where tables do not fit, probe."""
+"""Projection: stop eliminating before the kept variables or, where that does not fit, probe."""
 
 from __future__ import annotations
 
@@ -10,21 +10,30 @@ import numpy as np
 from crc_fast.elimination import Factor, analyse, measured
 from crc_fast.lowering import Axes, lower, onward_limits
 from crc_fast.propagation import Explorer
-from crc_fast.questions.possible_values import MAX_LISTED, budget_against, candidates, may_have_gaps
+from crc_fast.questions.among_lags import AmongLags
+from crc_fast.questions.possible_values import (
+    MAX_LISTED,
+    budget_against,
+    candidates,
+    may_have_gaps,
+    probes_for,
+)
+from crc_fast.questions.projected_lags import as_lags
 from crc_fast.questions.satisfied import solved
 from crc_fast.runtime import Int64s, Watch, require
 from crc_ref.model import Condition, LimitError, Problem, Variable
-from crc_ref.model.condition import Truth, joined
+from crc_ref.model.condition import Truth
 from crc_ref.model.lookups import ticks_at
 from crc_ref.model.problem import store_of
 from crc_ref.model.relations import Intervals, Table
 from crc_ref.model.result import Variables
+from crc_ref.model.staircase import Staircase, within
 
-# On a longer domain, unless much of it is feasible, a relation is written
-# as either-or bounds, which have no row per value.
-_MAX_ROWS = 10**5
 # More values than this are kept as an array, and not spelled out.
 _MAX_SPELLED = 10**4
+# A table has a row for each value. With more than so many for each feasible one, or for each of a
+# few, a relation is written as either-or bounds.
+_SPARSE, _FEW = 64, 100
 
 
 class _Rows(NamedTuple):
@@ -45,34 +54,41 @@ def project(problem: Problem, variables: Variables, *, time_limit: float | None 
     >>> feasible = [solution["y"] for solution in crc.solutions(project(problem, [y]))]
     >>> sorted(feasible)
     [0, 2, 4]
+
+    Lags on ranges come back as lags, whatever the size of the ranges.
     """
     watch, store = Watch(time_limit), store_of(problem)
     kept = store.own_positions(variables)
     lowered = lower(problem, watch)
+    verdict = solved(lowered, watch)
     projection = Problem()
     twin = {x: projection.add_variable(store.names[x], store.domain(x)) for x in watch.over(kept)}
-    verdict = solved(lowered, watch)
     if verdict is None:
         projection.add(Truth(False))
         return projection
     explorer = Explorer(verdict, watch)
+    lags = AmongLags(explorer, kept)
+    if lags.applies and (conditions := as_lags(lags, twin, lowered.axes, watch)) is not None:
+        for condition in watch.over(conditions):
+            projection.add(condition)
+        return projection
     if len(kept) == 1 and not may_have_gaps(verdict.network, verdict.graph, watch)[kept[0]]:
         explorer.tighten_all(among=np.arange(lowered.axes.count) == kept[0])
         skipped, size = measured(explorer.network, explorer.bound)
         first = int(skipped[2 * kept[0]])
-        projection.add(_within(twin[kept[0]], first, first + int(size[kept[0]]) - 1))
+        projection.add(within(twin[kept[0]], first, first + int(size[kept[0]]) - 1))
         return projection
     for x, positions, relations in watch.over(_rows(explorer, lowered.axes, kept)):
         if len(positions) < twin[x].domain.size:
             projection.add(_one_of(twin[x], positions))
         for y, lo, hi in watch.over(relations):
             if lo.max() > 0 or hi.min() < twin[y].domain.size - 1:
-                projection.add(_relation(twin[x], twin[y], positions, lo, hi, watch))
+                projection.add(_relation(twin[x], twin[y], positions, lo, hi))
     return projection
 
 
 def _rows(explorer: Explorer, axes: Axes, kept: list[int]) -> Iterator[_Rows]:
-    probes = float(measured(explorer.network, explorer.bound)[1][kept].sum(dtype=np.float64))
+    probes = probes_for(explorer, np.array(kept, dtype=np.int64))
     try:
         budget = budget_against(1 + probes * len(kept))
         analysis = analyse(explorer.network, explorer.bound, explorer.watch, budget, last=kept)
@@ -107,31 +123,18 @@ def _probed_rows(explorer: Explorer, axes: Axes, kept: list[int]) -> Iterator[_R
         yield _Rows(x, positions, relations)
 
 
-def _within(x: Variable, first: int, last: int) -> Condition:
-    if not (x.domain.is_numeric or x.domain.in_ticks):
-        return x.isin(x.domain.between(first, last))
-    return joined("&", [x >= x.domain[first], x <= x.domain[last]])
-
-
 def _one_of(x: Variable, positions: Int64s) -> Condition:
     if positions[-1] - positions[0] < len(positions):
-        return _within(x, int(positions[0]), int(positions[-1]))
+        return within(x, int(positions[0]), int(positions[-1]))
     if len(positions) > _MAX_SPELLED and x.domain.is_integer:
         values = ticks_at(x.domain, positions)
         return Table(x, x, values, values, True)
     return x.isin([x.domain[position] for position in positions.tolist()])
 
 
-def _relation(
-    x: Variable, y: Variable, positions: Int64s, lo: Int64s, hi: Int64s, watch: Watch
-) -> Condition:
-    is_dense = len(positions) > max(_MAX_SPELLED, x.domain.size // 16)
-    if x.domain.size <= _MAX_ROWS or is_dense or not x.domain.in_ticks:
-        first, last = np.ones(x.domain.size, dtype=np.int64), np.zeros(x.domain.size, np.int64)
-        first[positions], last[positions] = lo, hi
-        return Intervals(x, y, first, last)
-    stairs = []
-    for way, row, least, most in watch.over(onward_limits(positions, lo, hi)):
-        reached = x >= x.domain[row] if way > 0 else x <= x.domain[row]
-        stairs.append(reached.implies(_within(y, least, most)))
-    return joined("&", stairs)
+def _relation(x: Variable, y: Variable, positions: Int64s, lo: Int64s, hi: Int64s) -> Condition:
+    if x.domain.in_ticks and x.domain.size > _SPARSE * max(len(positions), _FEW):
+        return Staircase(x, y, onward_limits(positions, lo, hi))
+    first, last = np.ones(x.domain.size, dtype=np.int64), np.zeros(x.domain.size, dtype=np.int64)
+    first[positions], last[positions] = lo, hi
+    return Intervals(x, y, first, last)

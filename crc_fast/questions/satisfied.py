@@ -8,7 +8,7 @@ from crc_fast.runtime import Watch
 
 
 def solved(lowered: Lowered, watch: Watch) -> Satisfied | None:
-    if lowered.impossible is not None:
+    if lowered.impossible:
         return None
     verdict = decide(lowered.network, watch, for_probing=True)
     return verdict if isinstance(verdict, Satisfied) else None

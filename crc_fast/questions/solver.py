@@ -1,26 +1,33 @@
-"""A problem prepared once, and then asked many questions."""
+"""A problem that is prepared once, and then changed and asked many questions."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
-from typing import TypeAlias
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import TypeAlias, TypeVar, cast
 
-from crc_fast.lowering import extended, lower, lower_assumptions
-from crc_fast.network import BOUND, FLOOR
-from crc_fast.propagation import Explorer
+from crc_fast.lowering import Axes
+from crc_fast.propagation import Explorer, Live
 from crc_fast.questions.exact_bounds import bounds_in
+from crc_fast.questions.extremes import Extremes
+from crc_fast.questions.ledger import Ledger
+from crc_fast.questions.minimal_conflict import conflict_in
 from crc_fast.questions.possible_values import feasible_values_in
-from crc_fast.questions.satisfied import solved
+from crc_fast.questions.turns import Turns
 from crc_fast.runtime import Watch
-from crc_ref.model import Condition, Problem, Result
-from crc_ref.model.result import Stats, Variables, objective
-from crc_ref.model.values import Value
+from crc_ref.model import Condition, Constraint, Problem, Result, Variable
+from crc_ref.model.arithmetic import measure
+from crc_ref.model.differences import from_amount
+from crc_ref.model.expression import Expression
+from crc_ref.model.result import Stats, Variables, objective, warn_if_unsorted
+from crc_ref.model.scope import Unknown
+from crc_ref.model.values import Solution, Value
 
-Assumptions: TypeAlias = Condition | bool | Iterable[Condition | bool]
+Assumptions: TypeAlias = Condition | Variable | bool | Iterable[Condition | Variable | bool]
+Answer = TypeVar("Answer")
 
 
 class Solver:
-    """Answers questions about `problem` as it is now; later changes to it are not seen.
+    """Starts from `problem` as it is now. After that, neither changes the other's constraints.
 
     >>> problem = Problem()
     >>> x, y = problem.add_variables(["x", "y"], range(4))
@@ -31,16 +38,82 @@ class Solver:
     >>> solver.solve(assume=[x == 3]).satisfiable
     False
 
-    An assumption holds for one question only. It may be any CRC condition; bounds and
-    equalities on one variable are the quick ones. Threads may share a Solver.
+    An assumption is any CRC condition, and holds for one question only. A variable that is added
+    to the problem later joins when a condition first mentions it. A call that raises leaves the
+    Solver as it was. Threads may share it: calls take turns, and there is one stack of pushes.
     """
 
     def __init__(self, problem: Problem, *, time_limit: float | None = None) -> None:
-        """`time_limit`, in seconds, is for preparing, and for each question that gives none."""
+        """`time_limit`, in seconds, is for preparing, and for each call that gives none."""
         self._time_limit = time_limit
-        watch = Watch(time_limit)
-        self._lowered = lower(problem, watch)
-        self._solved = solved(self._lowered, watch)
+        self._turns = Turns(Ledger(problem, Watch(time_limit)))
+
+    def add(
+        self,
+        condition: Condition | Variable | bool,
+        name: str | None = None,
+        *,
+        time_limit: float | None = None,
+    ) -> Constraint:
+        """Require `condition`, for good or until the matching pop, even if that leaves no solution.
+
+        >>> problem = Problem()
+        >>> x, y = problem.add_variables(["x", "y"], range(4))
+        >>> solver = Solver(problem)
+        >>> solver.add(y - x >= 3, name="gap"), solver.solve().solution
+        (<gap: y - x >= 3>, {'x': 0, 'y': 3})
+        """
+        if name is not None and not isinstance(name, str):
+            raise TypeError(f"a constraint's name must be a string, not {name!r}")
+        ledger, watch = self._turns.ledger, self._watch(time_limit)
+        return self._turns.take(
+            watch, ledger.add, ledger.store.own_condition(condition), name, watch
+        )
+
+    def remove(self, constraint: Constraint, *, time_limit: float | None = None) -> None:
+        """Give up a constraint that was added, or one of the problem's own. A pop brings it back.
+
+        >>> problem = Problem()
+        >>> x = problem.add_variable("x", range(4))
+        >>> least, solver = problem.add(x >= 2), Solver(problem)
+        >>> solver.remove(least)
+        >>> solver.bounds_of(x)
+        (0, 3)
+        """
+        self._turns.take(self._watch(time_limit), self._turns.ledger.remove, constraint)
+
+    def push(self) -> None:
+        """Mark the present state, for the matching pop to return to.
+
+        >>> problem = Problem()
+        >>> x, solver = problem.add_variable("x", range(4)), Solver(problem)
+        >>> solver.push()
+        >>> _ = solver.add(x >= 2)
+        >>> solver.pop()
+        >>> solver.bounds_of(x)
+        (0, 3)
+        """
+        watch = self._watch(None)
+        self._turns.take(watch, self._turns.push, watch)
+
+    def pop(self) -> None:
+        """Undo every add and remove since the matching push.
+
+        >>> Solver(Problem()).pop()
+        Traceback (most recent call last):
+        ValueError: there is no push for this pop to match
+        """
+        self._turns.pop()
+
+    def satisfiable(self, assume: Assumptions = (), *, time_limit: float | None = None) -> bool:
+        """Whether there is a solution. None is built, so this is the quickest question.
+
+        >>> problem = Problem()
+        >>> x, y = problem.add_variables(["x", "y"], range(4))
+        >>> Solver(problem).satisfiable(assume=[x < y, x >= 3])
+        False
+        """
+        return self._ask(bool, assume, self._watch(time_limit)) is not None
 
     def solve(
         self,
@@ -58,14 +131,18 @@ class Solver:
         >>> Solver(problem).solve(assume=[y <= 2], maximize=x).solution
         {'x': 1, 'y': 2}
         """
-        watch, axes = self._watch(time_limit), self._lowered.axes
+        watch, axes = self._watch(time_limit), self._turns.ledger.axes
         goal = objective(axes.store, minimize, maximize)
-        self._require_known(goal.positions)
-        explorer = self._explorer(assume, watch)
-        if explorer is not None and goal.positions:
+
+        def solution(live: Live) -> Solution:
+            if not goal.positions or (live.survey.least_fits and not goal.maximize):
+                return self._known(axes.solution(live.solution(), watch))
+            explorer = Explorer(live.satisfied(), watch)
             explorer.optimize(goal)
-        solution = None if explorer is None else axes.solution(explorer.solution(), watch)
-        return Result(solution, Stats("propagation", watch.elapsed))
+            return self._known(axes.solution(explorer.solution(), watch))
+
+        found = self._ask(solution, assume, watch, axes.store.variables(goal.positions) or None)
+        return Result(found, Stats("propagation", watch.elapsed))
 
     def bounds(
         self, assume: Assumptions = (), *, time_limit: float | None = None
@@ -78,8 +155,34 @@ class Solver:
         >>> Solver(problem).bounds(assume=x == 2)
         {'x': (2, 2), 'y': (3, 3)}
         """
-        explorer = self._explorer(assume, self._watch(time_limit))
-        return None if explorer is None else bounds_in(explorer, self._lowered.axes)
+        return self._explore(bounds_in, assume, self._watch(time_limit))
+
+    def bounds_of(
+        self, expression: Expression, assume: Assumptions = (), *, time_limit: float | None = None
+    ) -> tuple[Value, Value] | None:
+        """The least and greatest value of a variable, or of an expression in two, or None.
+
+        >>> problem = Problem()
+        >>> x, y = problem.add_variables(["x", "y"], range(10**9))
+        >>> Solver(problem).bounds_of(y - x, assume=[2 * x <= y, y <= 9, x >= 3])
+        (3, 6)
+        """
+        if not isinstance(expression, Expression):
+            raise TypeError(f"bounds_of takes a variable or an expression, not {expression!r}")
+        ledger, scope = self._turns.ledger, measure([expression])[0]
+        positions = ledger.store.own_positions(cast("Iterable[Variable]", scope))
+
+        def ends(live: Live) -> tuple[Value, Value]:
+            if isinstance(expression, Variable):
+                warn_if_unsorted(ledger.store, positions)
+                node, axis = 2 * expression.position, ledger.axes[expression.position]
+                return axis.value(live.least(node)), axis.value(-live.least(node + 1))
+            extremes = Extremes(ledger, live, expression)
+            least, greatest = -extremes.greatest(-1), extremes.greatest()
+            kind = expression.dimension, [x.domain for x in scope]
+            return from_amount(least, *kind), from_amount(greatest, *kind)
+
+        return self._ask(ends, assume, self._watch(time_limit), scope)
 
     def feasible_values(
         self, assume: Assumptions = (), *, time_limit: float | None = None
@@ -92,33 +195,82 @@ class Solver:
         >>> Solver(problem).feasible_values(assume=[y != 2])
         {'x': [0, 1, 2], 'y': [1, 3]}
         """
-        explorer = self._explorer(assume, self._watch(time_limit))
-        return None if explorer is None else feasible_values_in(explorer, self._lowered.axes)
+        return self._explore(feasible_values_in, assume, self._watch(time_limit))
+
+    def conflict(
+        self, assume: Assumptions = (), *, time_limit: float | None = None
+    ) -> list[Constraint] | None:
+        """Constraints and assumptions that cannot all hold, though any fewer can; or None.
+
+        >>> problem = Problem()
+        >>> x, y = problem.add_variables(["x", "y"], range(4))
+        >>> _ = problem.add(x < y)
+        >>> Solver(problem).conflict(assume=[y >= 1, x == 3])
+        [<c0: x < y>, <assumption: x == 3>]
+        """
+        ledger, watch = self._turns.ledger, self._watch(time_limit)
+
+        def work(conditions: list[Condition]) -> list[Constraint] | None:
+            if self._assuming(conditions, watch):
+                return None
+            if falsehoods := ledger.falsehoods():
+                return [ledger.constraint(falsehoods[0])]
+            return conflict_in(ledger.network(watch), ledger.constraint, watch)
+
+        return self._turns.take(watch, work, self._conditions(assume))
 
     def _watch(self, time_limit: float | None) -> Watch:
         return Watch(self._time_limit if time_limit is None else time_limit)
 
-    def _explorer(self, assume: Assumptions, watch: Watch) -> Explorer | None:
-        """A box of the solutions that meet the assumptions, or None if there are none."""
-        axes = self._lowered.axes
-        listed = assume if isinstance(assume, Iterable) else [assume]
-        conditions = [axes.store.own_condition(condition) for condition in listed]
-        self._require_known([x.position for condition in conditions for x in condition.scope])
-        assumed = lower_assumptions(self._lowered, conditions, watch)
-        links = assumed.network.links
-        if assumed.impossible is not None or (links["kind"] != BOUND).any():
-            verdict = solved(extended(self._lowered, assumed), watch)
-            return verdict and Explorer(verdict, watch)
-        if self._solved is None:
-            return None
-        explorer = Explorer(self._solved, watch)
-        bounds = zip(links["target"].tolist(), links[FLOOR].tolist(), strict=True)
-        return explorer if all(explorer.demand(*bound) for bound in bounds) else None
+    def _conditions(self, assume: Assumptions) -> list[Condition]:
+        is_one = type(assume) is not tuple and not isinstance(assume, Iterable)
+        listed: Value = [assume] if is_one else assume
+        return list(map(self._turns.ledger.store.own_condition, listed))
 
-    def _require_known(self, positions: list[int]) -> None:
-        axes = self._lowered.axes
-        for position in positions:
-            if position >= axes.count:
-                raise ValueError(
-                    f"{axes.store.variable(position)} was added after the Solver was made"
-                )
+    def _ask(
+        self,
+        question: Callable[[Live], Answer],
+        assume: Assumptions,
+        watch: Watch,
+        about: Sequence[Unknown] | None = None,
+    ) -> Answer | None:
+        """None if there is no solution. A question that is `about` variables may probe them."""
+
+        def work(conditions: list[Condition]) -> Answer | None:
+            live = self._assuming(conditions, watch, about)
+            return question(live) if live else None
+
+        return self._turns.take(watch, work, self._conditions(assume))
+
+    def _explore(
+        self,
+        question: Callable[[Explorer, Axes], dict[Hashable, Answer]],
+        assume: Assumptions,
+        watch: Watch,
+    ) -> dict[Hashable, Answer] | None:
+        def answer(live: Live) -> dict[Hashable, Answer]:
+            return self._known(question(Explorer(live.satisfied(), watch), self._turns.ledger.axes))
+
+        return self._ask(answer, assume, watch, ())
+
+    def _assuming(
+        self, conditions: list[Condition], watch: Watch, about: Sequence[Unknown] | None = None
+    ) -> Live | None:
+        """The solutions that meet the conditions, until this turn ends."""
+        ledger = self._turns.ledger
+        if about is not None and ledger.solved:
+            ledger.solved.close_upper()
+        if conditions or about:
+            self._turns.for_this_turn()
+            ledger.join(about or ())
+        for condition in conditions:
+            ledger.add(condition, "assumption", watch)
+        return ledger.solved
+
+    def _known(self, answer: dict[Hashable, Answer]) -> dict[Hashable, Answer]:
+        """Without the later variables that have not joined."""
+        ledger = self._turns.ledger
+        for position in range(ledger.own_variables, len(answer)):
+            if position not in ledger.joined:
+                del answer[ledger.store.names[position]]
+        return answer

@@ -12,7 +12,9 @@ from crc_fast.runtime.arrays import (
     Record,
     Records,
     UInt32s,
+    appended,
     fields,
+    widened,
 )
 from crc_fast.runtime.jit import helper, kernel, prefetch, unsigned, view, wide
 from crc_fast.runtime.lanes import lanes_of, lesser, tighten
@@ -33,6 +35,7 @@ __all__ = [
     "UInt32s",
     "Watch",
     "allowance",
+    "appended",
     "fields",
     "helper",
     "in_units",
@@ -47,4 +50,5 @@ __all__ = [
     "unsigned",
     "view",
     "wide",
+    "widened",
 ]

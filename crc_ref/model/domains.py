@@ -52,17 +52,17 @@ class Domains:
     def kind(self, index: int) -> int:
         return self._records[(index + 1) * len(FIELDS) - 1]
 
-    def records(self, indices: NDArray[np.int32] | None = None) -> NDArray[np.void]:
-        """A copy, as DOMAIN: of all, or of those at `indices`."""
+    def records(self, indices: NDArray[np.int32] | None = None, first: int = 0) -> NDArray[np.void]:
+        """A copy, as DOMAIN: of all from the `first` on, or of those at `indices`."""
         records = np.frombuffer(self._records, dtype=DOMAIN)
-        return records.copy() if indices is None else records.take(indices)
+        return records[first:].copy() if indices is None else records.take(indices)
 
     def largest_size(self) -> int:
         sizes = [domain.size for domain in list(self._made.values())]
         return max([int(self.records()["size"].max(initial=0)), *sizes])
 
-    def runs(self) -> NDArray[np.void]:
-        return np.array(self._runs, dtype=np.int64).view(RUN)
+    def runs(self, first: int = 0) -> NDArray[np.void]:
+        return np.frombuffer(self._runs, dtype=RUN)[first:].copy()
 
     def add(self, values: range | Domain) -> int:
         if values not in self._indices:

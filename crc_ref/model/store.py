@@ -72,7 +72,8 @@ class Store:
         """Add all of the names, or none if one of them is taken."""
         domain = declared(values)
         span = self._span_for(names)
-        self._domain_of.extend(array("i", [self.domains.add(domain)]) * len(names))
+        if span:
+            self._domain_of.extend(array("i", [self.domains.add(domain)]) * len(names))
         self.names.extend(names)
         if isinstance(domain, Domain) and domain.was_reordered:
             self.reordered.update(span)
@@ -164,8 +165,8 @@ class Store:
             self.constraint_count = span.stop
         return span
 
-    def domain_indices(self) -> NDArray[np.int32]:
-        return np.array(self._domain_of, dtype=np.int32)
+    def domain_indices(self, first: int = 0) -> NDArray[np.int32]:
+        return np.array(self._domain_of[first:] if first else self._domain_of, dtype=np.int32)
 
     def domain_records(self, variables: NDArray[np.int32]) -> NDArray[np.void]:
         return self.domains.records(np.frombuffer(self._domain_of, dtype=np.int32)[variables])
@@ -231,6 +232,20 @@ class Store:
             if variable.owner is not self:
                 raise ValueError(f"{variable} is a variable of another problem")
         return list(dict.fromkeys(map(attrgetter("position"), listed)))
+
+    def own_constraints(
+        self, constraints: Constraint | Iterable[Constraint] | None
+    ) -> Sequence[int]:
+        """The positions of one constraint, or of several, each once. None stands for all."""
+        if constraints is None:
+            return range(self.constraint_count)
+        listed = list(constraints) if isinstance(constraints, Iterable) else [constraints]
+        for constraint in listed:
+            if not isinstance(constraint, Constraint):
+                raise TypeError(f"expected a constraint, as add returns it, not {constraint!r}")
+            if not (isinstance(constraint, _Stored) and constraint._store is self):
+                raise ValueError(f"{constraint!r} is not a constraint of this problem")
+        return list(dict.fromkeys(constraint.position for constraint in listed))
 
 
 class _Stored(Constraint):
