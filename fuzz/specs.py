@@ -83,6 +83,9 @@ class Windows(tuple):
         windows.pairs = pairs
         return windows
 
+    def __getnewargs__(self):
+        return (self.pairs,)
+
     def __repr__(self):
         return f"Windows({self.pairs})"
 

@@ -11,6 +11,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 
 import crc_fast
 from crc_fast.runtime import Watch
+from crc_ref.model.problem import store_of
 from fuzz.oracles import agreed_answer
 from fuzz.specs import Rule, Spec, declare
 from fuzz.strategies import ORDERS, bounds, domains, is_integer, rules
@@ -41,7 +42,8 @@ class Calls(RuleBasedStateMachine):
         self.known = set(range(len(self.spec.domains)))
 
     def condition(self, drawn):
-        return drawn.condition(self.problem.variables[drawn.x], self.problem.variables[drawn.y])
+        x, y = self.problem.variables[drawn.x], self.problem.variables[drawn.y]
+        return store_of(self.problem).own_condition(drawn.condition(x, y))
 
     def holding(self, *more):
         return self.spec.keeping([*(each for _, each in self.held), *more])

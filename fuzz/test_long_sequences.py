@@ -86,7 +86,8 @@ def test_a_solver_keeps_up(kinds, forms, seed):
             solver.remove(member := rng.choice(solver.conflict() or list(held)))
             del held[member]
         else:
-            held[solver.add(condition(rule := drawn()))] = rule
+            rule = drawn()
+            held[solver.add(condition(rule))] = rule
         ends, solution = crc.bounds(afresh()), solver.solve().solution
         assert (solution is None) == (ends is None)
         if solution is not None:

@@ -91,14 +91,14 @@ def test_optima_are_lexicographic(spec, data, sense):
         assert score(list(cp_sat_solution(problem, **{sense: goal[0]}).values()))[0] == best[0]
 
 
-@pytest.mark.parametrize("rows_allowed", [10**5, 0])
+@pytest.mark.parametrize("sparse", [64, 0])
 @given(spec=specs(most=5), data=st.data())
-def test_a_projection_has_exactly_the_projected_solutions(rows_allowed, spec, data):
+def test_a_projection_has_exactly_the_projected_solutions(sparse, spec, data):
     problem = spec.problem()
     chosen = data.draw(some_variables(problem))
     expected = sorted({tuple(values[k] for k in chosen) for values in spec.brute_force()}, key=repr)
     for route in ROUTES:
-        with routed(route) as crc, patch("crc_fast.questions.projection._MAX_ROWS", rows_allowed):
+        with routed(route) as crc, patch("crc_fast.questions.projection._SPARSE", sparse):
             projection = crc.project(problem, [problem.variables[k] for k in chosen])
         assert [x.name for x in projection.variables] == [f"v{k}" for k in chosen]
         assert as_tuples(crc_ref.solutions(projection)) == expected, route

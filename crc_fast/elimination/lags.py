@@ -12,7 +12,7 @@ import numpy as np
 
 from crc_fast.elimination.analysis import measured
 from crc_fast.network import BOUND, GAP, UNIT, Network
-from crc_fast.runtime import QUOTA, Flags, Int64s, Records, Watch, kernel, wide
+from crc_fast.runtime import QUOTA, Flags, Int64s, Record, Records, Watch, helper, kernel, wide
 
 
 class Limits(NamedTuple):
@@ -36,7 +36,7 @@ def ranges_in(network: Network, bound: Int64s) -> Ranges:
 
 
 def are_lags(network: Network, watch: Watch) -> Flags:
-    """[link] it is a bound, or a lag between two ranges of one stride."""
+    """[link] it is a bound, or a lag between two ranges of one stride. One value has any stride."""
     is_lag = np.empty(len(network.links), dtype=np.bool_)
     for piece in watch.pieces(len(is_lag), QUOTA):
         _mark_lags(network, network.links[piece], is_lag[piece])
@@ -58,8 +58,15 @@ def _mark_lags(network: Network, links: Records, is_lag: Flags) -> None:
         source, target = wide(link["source"]), wide(link["target"])
         is_lag[index] = link["kind"] == BOUND
         if link["kind"] == UNIT and source & 1 == target & 1:
-            step = network.axes[network.axis_of[source >> 1]]["step"]
-            is_lag[index] = 0 < step == network.axes[network.axis_of[target >> 1]]["step"]
+            earlier = network.axes[network.axis_of[source >> 1]]
+            is_lag[index] = _shared_step(earlier, network.axes[network.axis_of[target >> 1]]) > 0
+
+
+@helper
+def _shared_step(one: Record, other: Record) -> int:
+    if one["size"] == 1:
+        return int(other["step"])
+    return int(one["step"]) if other["size"] == 1 or one["step"] == other["step"] else 0
 
 
 @kernel
@@ -70,7 +77,7 @@ def _convert(network: Network, links: Records, ranges: Ranges, limits: Limits) -
             x, y = y, x
         # Now y >= x + gap. Clipping that to what the ranges can tell apart keeps it in 64 bits.
         earlier, later = network.axes[network.axis_of[x]], network.axes[network.axis_of[y]]
-        step = earlier["step"]
+        step = _shared_step(earlier, later)
         apart = (
             later["first"] + step * ranges.skipped[y] - earlier["first"] - step * ranges.skipped[x]
         )

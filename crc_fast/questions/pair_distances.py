@@ -52,7 +52,8 @@ def distances(
     strides = {
         domain.step * factor if len(domain.runs) == 1 and not ledger.axes.counts(x) else 0
         for x, domain, factor in zip(ruler.positions, domains, factors, strict=True)
-    }
+        if domain.size > 1
+    } or {1}
     cell = np.int64 if is_near else object
     if not lags.applies or len(strides) != 1 or 0 in strides:
         return ruler.typed(_in_general(ledger, live, ruler, factors, cell))
