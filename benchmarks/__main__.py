@@ -8,9 +8,11 @@ from functools import partial
 
 from benchmarks import (
     calendars,
+    changing,
     growth,
     headline,
     instances,
+    networks,
     pauses,
     questions,
     reading,
@@ -33,6 +35,8 @@ def main() -> None:
         "two-sat",
         "growth",
         "questions",
+        "changing",
+        "networks",
         "pauses",
         "starting",
         "reading",
@@ -54,12 +58,14 @@ def main() -> None:
         "growth": growth.growth,
         "paper": solving.paper_setting,
         "questions": partial(questions.questions, corpus),
+        "changing": changing.changing,
         "pauses": pauses.pauses,
         "starting": starting.starting,
     }
     if corpus:
         sections["schedules"] = partial(solving.schedules, corpus, options.thorough)
         sections["calendars"] = partial(calendars.calendars, corpus, options.thorough)
+        sections["networks"] = partial(networks.networks, corpus)
         sections["reading"] = partial(reading.reading, corpus)
         sections["two-sat"] = partial(solving.two_sat, corpus)
     # Compiling here keeps the compiler's memory out of every measurement.

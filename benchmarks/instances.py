@@ -152,6 +152,16 @@ def random_linear(n: int, e: int, factors: list[int], horizon: int = 10**9) -> L
     return Linear(n, horizon + 1, a, xs, b, ys, a * hidden[xs] + b * hidden[ys] + slack)
 
 
+def near_neighbours(n: int, e: int, seed: int = 0, reach: int = 10) -> Linear:
+    """Least and greatest lags, with some slack, round events that are about ten apart."""
+    hidden = np.random.default_rng(0).integers(1, 20, size=n).cumsum()
+    rng = np.random.default_rng([seed, e])
+    first = rng.integers(n - 1, size=e)
+    second = np.minimum(first + rng.integers(1, reach + 1, size=e), n - 1)
+    before, after = np.where(rng.random(e) < 0.5, [first, second], [second, first])
+    return lags(n, 10**9, before, after, hidden[after] - hidden[before] - rng.integers(20, size=e))
+
+
 def windowed(n: int, e: int, count: int, horizon: int = 10**9) -> Windowed:
     """The lags of random_linear, with random windows that cover about half of the horizon."""
     plain = random_linear(n, e, [], horizon)
