@@ -18,7 +18,7 @@ from crc_fast.runtime import Int64s
 _SCIPY = {"Floyd-Warshall": csgraph.floyd_warshall, "Johnson": csgraph.johnson}
 
 
-def _by_scipy(schedule: Linear, name: str) -> Int64s:
+def by_scipy(schedule: Linear, name: str) -> Int64s:
     """The tightest lag of each pair, and the horizon as lags to and from one more node."""
     n, tightest_first = schedule.n, np.argsort(schedule.c)
     pairs = (schedule.xs * n + schedule.ys)[tightest_first]
@@ -34,10 +34,10 @@ def _by_scipy(schedule: Linear, name: str) -> Int64s:
 def _distances(path: Path) -> list[str]:
     schedule = instances.schedule(path, 10**9)
     found = crc.distances(schedule.problem())
-    if found is None or any((found != _by_scipy(schedule, name)).any() for name in _SCIPY):
+    if found is None or any((found != by_scipy(schedule, name)).any() for name in _SCIPY):
         raise AssertionError("SciPy has other distances")
     ours = best_time(lambda: crc.distances(schedule.problem()), 3)
-    peers = [best_time(partial(_by_scipy, schedule, name), 2) for name in _SCIPY]
+    peers = [best_time(partial(by_scipy, schedule, name), 2) for name in _SCIPY]
     return [*map(milliseconds, (ours, *peers)), ratio(min(peers), ours)]
 
 

@@ -38,13 +38,18 @@ def _project(problem: crc.Problem, time_limit: float) -> crc.Problem:
     return crc.project(problem, problem.variables[:2], time_limit=time_limit)
 
 
+def _distances(problem: crc.Problem, time_limit: float) -> object:
+    return crc.distances(problem, problem.variables[:1000], time_limit=time_limit)
+
+
 def _enumerate(problem: crc.Problem, time_limit: float) -> int:
     return sum(1 for _ in crc.solutions(problem, time_limit=time_limit))
 
 
 def _cases() -> Iterator[tuple[str, crc.Problem, list[Question]]]:
     every: list[Question] = [crc.solve, crc.bounds, crc.feasible_values, _project, _enumerate]
-    why: list[Question] = [crc.conflict, crc.explain]
+    every += [_distances, crc.Solver]
+    why: list[Question] = [crc.conflict, crc.explain, crc.correction]
     by_tables: list[Question] = [partial(crc.solve, method=m) for m in ("elimination", "paper")]
     yield "A predicate", _pair(4000, lambda x, y: crc.predicate(x, y, int.__le__)), every[:1]
     yield "A guarded lag, 10⁶ rows", _pair(10**6, lambda x, y: (x >= 5).implies(y - x >= 3)), every
@@ -58,6 +63,8 @@ def _cases() -> Iterator[tuple[str, crc.Problem, list[Question]]]:
     yield "20,000 tables of 300 values", dense, every + by_tables
     banded = instances.banded_tables(10**5, 20, 4, 0.5).problem()
     yield "A band of 10⁵ variables", banded, every + by_tables
+    lags = instances.near_neighbours(10**5, 3 * 10**5).problem()
+    yield "10⁵ events with near lags", lags, every + by_tables[:1]
     for name, factors in (("differences", []), ("rows to ±3", [-3, -2, -1, 1, 2, 3])):
         problem = instances.random_linear(10**6, 3 * 10**6, factors).problem()
         yield f"10⁶ variables, 3·10⁶ {name}", problem, every

@@ -27,6 +27,7 @@ def routed(route):
             "possible_values.STEPS_PER_PROBE": steps,
             "among_lags._FEW": 0 if route == "tables" else math.inf,
             "among_lags._EDGES_PER_LINK": math.inf,
+            "among_lags._MOST_THINNED": 2,
             "pair_distances._VALUES_PER_PAIR": 99 if route == "tables" else 0,
             "all_solutions._ENUMERATION_BUDGET": Budget(work=steps),
         }.items():

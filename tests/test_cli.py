@@ -42,6 +42,42 @@ def test_no_solution_prints_the_conflict(command, question):
     assert (answer["satisfiable"], answer["solution"], len(answer["conflict"])) == (False, None, 3)
 
 
+def test_distances_print_as_lags_that_read_back(command, tmp_path):
+    status, out, _ = command("distances", LAUNCH, "--horizon", 60, "--csv")
+    (tmp_path / "minimal.csv").write_text(out)
+    assert status == 0 and "prototype,tooling,-3,16" in out.splitlines()
+    assert command("distances", tmp_path / "minimal.csv", "--horizon", 60, "--csv")[1] == out
+    out = command("distances", LAUNCH, "--horizon", 60, "--among", "launch,design", "--json")[1]
+    assert json.loads(out)["distances"] == [[0, -35], [40, 0]]
+    assert command("distances", LAUNCH, "--horizon", 34)[0] == 1
+    status, _, err = command("distances", "-", given='{"variables": {"size": ["S", "M"]}}')
+    assert status == 2 and "--among" in err
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "names"),
+    [
+        ([], 0, ["approval"]),
+        (["--keep", "approval"], 0, ["trial window"]),
+        (["--optional", "approval", "--optional", "b*"], 0, ["build time"]),
+        (["--optional", "tool*"], 1, None),
+        (["--horizon", 60], 0, []),
+    ],
+)
+def test_a_correction_names_what_to_give_up(command, options, status, names):
+    found, out, _ = command("correction", LAUNCH, "--horizon", 34, *options, "--json")
+    cited = json.loads(out)["correction"]
+    assert (found, cited and [each["name"] for each in cited]) == (status, names)
+    for style in ([], ["--csv"]):
+        found, out, _ = command("correction", LAUNCH, "--horizon", 34, *options, *style)
+        assert found == status and all(name in out for name in names or [])
+
+
+def test_an_unknown_constraint_is_named(command):
+    status, _, err = command("correction", LAUNCH, "--horizon", 34, "--keep", "aproval")
+    assert status == 2 and "no constraint named 'aproval'" in err
+
+
 def test_all_and_limit(command):
     assert sorted(command("solve", "-", "--all", given=CNF)[1].splitlines()[2:]) == [
         "1   1   0",

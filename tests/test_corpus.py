@@ -11,6 +11,7 @@ import pytest
 
 import crc_fast as crc
 from benchmarks.instances import expected, schedule, stanford_clauses
+from benchmarks.networks import by_scipy
 from crc_fast.command import main
 from fuzz.oracles import cp_sat_solution
 from tests.helpers import compiled_only
@@ -53,6 +54,18 @@ def test_every_schedule_has_its_earliest_end_and_a_reason_for_no_earlier(corpus)
         for dropped in range(-1, len(rows)):
             kept = rows[np.arange(len(rows)) != dropped]
             assert fits_by_relaxation(short, kept) == (dropped >= 0), path
+
+
+def test_distances_and_corrections_of_schedules(corpus):
+    for path, row in listed(corpus, "rcpsp_max"):
+        if int(row["variables"]) <= 202:
+            end = int(row["earliest_end"])
+            roomy, short = schedule(path, end + 9), schedule(path, end - 1 - end // 10)
+            assert np.array_equal(crc.distances(roomy.problem()), by_scipy(roomy, "Johnson")), path
+            given_up = [constraint.position for constraint in crc.correction(short.problem())]
+            rest = np.setdiff1d(np.arange(len(short.c)), given_up)
+            assert fits_by_relaxation(short, rest), path
+            assert not any(fits_by_relaxation(short, np.append(rest, k)) for k in given_up), path
 
 
 def fits_by_relaxation(lags, rows):

@@ -32,6 +32,12 @@ def test_appointments(example):
     assert out.endswith("away on Monday\n  done by Wednesday\n")
 
 
+def test_delays(example):
+    lines = example("delays.py")[1].splitlines()
+    assert [line for line in lines if "Give up" in line][-1].endswith("the client leaves at six")
+    assert lines[-2:] == ["  Handover between 19:30 and 23:00.", "  A second inspection would fit."]
+
+
 def test_configurator(example):
     last_step = example("configurator.py")[1].split("After")[-1]
     assert "watts: 650, 850\n  cores: 16, 32\n" in last_step

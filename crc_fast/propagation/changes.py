@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from crc_fast.network import HOLES, Network, ends_of, implied, level_of
+from crc_fast.network import HOLES, UNIT, Network, ends_of, implied, level_of
 from crc_fast.propagation.box import (
     CLOSED,
     PAUSED,
@@ -67,7 +67,17 @@ def join(changing: Changing, first: int, stop: int, quota: int) -> int:
     for link in network.links[first:stop]:
         seed_from(network, box, link, 0, skipped)
         seed_from(network, box, link, 1, skipped)
+    # Among lags, if a new one raises its own start, it closes a contradictory cycle. Holding the
+    # start down meanwhile shows that on the first lap.
+    start, ceiling = -1, 0
+    if stop == first + 1 and not (tally["traits"] or network.gapped):
+        link = network.links[first]
+        if link["kind"] == UNIT:
+            start = ends_of(link, wide(link["source"]) & 1)[0]
+            ceiling, box.bound[start + 1] = box.bound[start + 1], -box.bound[start]
     outcome = propagate(network, graph, box, box.state[0]["work"] + quota)
+    if start >= 0:
+        box.bound[start + 1] = ceiling
     if outcome != PAUSED:
         release(box, outcome == CLOSED)
     return outcome

@@ -30,7 +30,7 @@ from crc_fast.propagation.graph import UPPER_TO_LOWER, Survey, survey_from, trai
 from crc_fast.propagation.prober import Prober
 from crc_fast.propagation.split import new_pass, repair
 from crc_fast.propagation.verdict import Satisfied
-from crc_fast.runtime import QUOTA, Int64s, Records, Watch, appended, widened
+from crc_fast.runtime import QUOTA, Int64s, Records, Watch, appended, pinned, widened
 from crc_ref.model.values import Value
 
 # LINK records, or their fields.
@@ -61,7 +61,7 @@ class Live(Prober):
         self._tally = np.array([(linked, linked, traits, len(graph.arcs))], dtype=TALLY)
         self._withdrawn: list[Int64s] = []
         self._is_worth_closing = False
-        self._changing = self._gathered()
+        self._gather()
 
     @property
     def survey(self) -> Survey:
@@ -72,12 +72,12 @@ class Live(Prober):
 
     def mark(self) -> Mark:
         linked, closed, traits, _ = self._tally.item(0)
-        return linked, closed, traits, self.box.state["height"].item(), len(self._withdrawn)
+        return linked, closed, traits, self._height.item(), len(self._withdrawn)
 
     def rewind(self, mark: Mark) -> None:
         linked, closed, traits, height, withdrawals = mark
         self._is_worth_closing |= closed < linked <= self._tally.item(0)[1]
-        take_back(self._changing, linked, closed, traits, height)
+        self._take_back(linked, closed, traits, height)
         while len(self._withdrawn) > withdrawals:
             indices = self._withdrawn.pop()
             put_back(self._changing, indices[indices < linked])
@@ -88,19 +88,23 @@ class Live(Prober):
             self.close_upper()
 
     def forget_marks(self) -> None:
-        self.box.state["height"] = 0
+        self._height[0] = 0
 
     def extend(self, links: Links, mark: Mark) -> bool:
         """From the state at `mark`, which is the present. If that leaves no solution, it stays."""
         first, stop = mark[0], mark[0] + len(links)
         if stop > len(self.network.links) or len(self.box.trail) <= mark[3] + 2 * len(self.bound):
             self.network = self.network._replace(links=widened(self.network.links, stop))
+            self._gather()
             self.lengthen_trail()
-        self.network.links[first:stop] = links
-        while (outcome := join(self._changing, first, stop, _STRETCH)) == FULL:
+        if stop == first + 1:
+            self.network.links[first] = links[0]  # in half the time
+        else:
+            self.network.links[first:stop] = links
+        while (outcome := self._join(first, stop, _STRETCH)) == FULL:
             arcs = widened(self.graph.arcs, len(self.graph.arcs) + 8)
             self.graph = self.graph._replace(arcs=arcs)
-            self._changing = self._gathered()
+            self._gather()
         is_closed = self._settled() if outcome == PAUSED else outcome == CLOSED
         is_least = not self._tally.item(0)[2] & UPPER_TO_LOWER
         if is_closed and (is_least or first == stop or self._mended(first, stop)):
@@ -130,7 +134,7 @@ class Live(Prober):
             if bound is not self.bound:
                 self._widen_to(bound)
             self.box.point[self.count : count], self.count = NOTHING, count
-        self._changing = self._gathered()
+        self._gather()
 
     def close_upper(self) -> None:
         """Catch up with what has been left for later. That cannot fail."""
@@ -184,7 +188,8 @@ class Live(Prober):
 
     def lengthen_trail(self) -> None:
         super().lengthen_trail()
-        self._changing = self._gathered()
+        if self.box is not self._changing.box:
+            self._gather()
 
     def _settled(self) -> bool:
         self._pass, self._sortings = 2 * (self.mark()[0] + self.count), 0
@@ -211,18 +216,25 @@ class Live(Prober):
         point = np.pad(self.box.point, (0, len(bound) // 2 - len(self.box.point)))
         self.box = _box(bound, point, self.box.trail, self.box.state)
 
-    def _gathered(self) -> Changing:
-        return Changing(self.network, self.graph, self.box, self._room, self._tally)
+    def _gather(self) -> None:
+        """Whenever an array has been replaced."""
+        self._changing = Changing(self.network, self.graph, self.box, self._room, self._tally)
+        self._join, self._take_back = (
+            pinned(join, self._changing),
+            pinned(take_back, self._changing),
+        )
+        self._height = self.box.state["height"]
 
     def __getstate__(self) -> dict[str, object]:
         """Without the scratch space."""
         box = self.box.point, self.box.trail[: self.mark()[3]], self.box.state
-        return vars(self) | {"watch": None, "_changing": None, "box": box}
+        gathered = dict.fromkeys(["_changing", "_join", "_take_back", "_height"])
+        return vars(self) | gathered | {"watch": None, "box": box}
 
     def __setstate__(self, state: dict[str, Value]) -> None:
         vars(self).update(state)
         self.box = _box(self.bound, *state["box"])
-        self._changing = self._gathered()
+        self._gather()
 
 
 def _box(bound: Int64s, point: Int64s, trail: Records, state: Records) -> Box:

@@ -11,13 +11,15 @@ import numpy as np
 from crc_fast.elimination import LagFactor, Limits, are_lags, limits_of, memory_for, ranges_in
 from crc_fast.network import BOUND, Network
 from crc_fast.propagation import Explorer, connected_to
-from crc_fast.runtime import Flags, Int64s, allowance, in_units
+from crc_fast.runtime import Int64s, allowance, in_units
 from crc_ref.model import LimitError
 
 # For so few variables, probing is over before an order has been chosen.
 _FEW = 24
 # A probe costs as much for each link as a sweep of sums does for so many edges.
 _EDGES_PER_LINK = 32
+# Thinning takes a square array, which for more variables would cost more than the lags it spares.
+_MOST_THINNED = 2000
 
 
 class AmongLags:
@@ -54,8 +56,7 @@ class AmongLags:
         if factor is None:
             greatest = square(len(self.kept))
             self._probe(greatest)
-            rows, columns = np.nonzero(self._thinned(greatest))
-            return Limits(self.kept[rows], self.kept[columns], greatest[rows, columns])
+            return self._thinned(greatest)
         factor.eliminate(count - len(self.kept))
         direct = network._replace(links=network.links[is_direct])
         found = (
@@ -66,7 +67,12 @@ class AmongLags:
         tightest_first = np.flatnonzero(most < self.ranges.top[to])
         tightest_first = tightest_first[np.argsort(most[tightest_first])]
         at = tightest_first[np.unique((to * count + since)[tightest_first], return_index=True)[1]]
-        return Limits(since[at], to[at], most[at])
+        if len(self.kept) > _MOST_THINNED:
+            return Limits(since[at], to[at], most[at])
+        greatest, row_of = square(len(self.kept)), np.empty(count, dtype=np.int64)
+        greatest[:], row_of[self.kept] = self.ranges.top[self.kept], np.arange(len(self.kept))
+        greatest[row_of[since[at]], row_of[to[at]]] = most[at]
+        return self._thinned(greatest)
 
     def _lags(self) -> Network:
         network = self._explorer.network
@@ -104,15 +110,16 @@ class AmongLags:
             out[:, column] = tops[column] - (pushed - floors) // steps
         np.fill_diagonal(out, 0)
 
-    def _thinned(self, greatest: Int64s) -> Flags:
-        """[i, j] its limit is needed: neither the box nor a way by a third variable implies it."""
+    def _thinned(self, greatest: Int64s) -> Limits:
+        """Without the limits that the box implies, or a way by a third variable."""
         needed = greatest < self.ranges.top[self.kept]
         np.fill_diagonal(needed, False)
         for middle in self._explorer.watch.over(range(len(needed))):
             rows, columns = np.flatnonzero(needed[:, middle]), np.flatnonzero(needed[middle])
             by_way = greatest[rows, middle][:, None] + greatest[middle, columns]
             needed[np.ix_(rows, columns)] &= by_way > greatest[np.ix_(rows, columns)]
-        return needed
+        rows, columns = np.nonzero(needed)
+        return Limits(self.kept[rows], self.kept[columns], greatest[rows, columns])
 
 
 def square(count: int) -> Int64s:

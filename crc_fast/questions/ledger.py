@@ -52,6 +52,7 @@ class Ledger:
         self._waiting: dict[int, Links | None] = {}
         self._journal: list[tuple[dict[int, Value], int, Value]] = []
         self._epoch = 0
+        self._live: Live | None = None
         self._rebuild(watch)
 
     @property
@@ -59,12 +60,21 @@ class Ledger:
         """None if there is no solution."""
         return None if self._waiting else self._live
 
+    @property
+    def satisfiable(self) -> bool | None:
+        """None if that would take a solve."""
+        return None if self._is_stale else not (self._waiting or self._live is None)
+
     def wake(self, watch: Watch) -> None:
         """Before any other work."""
         if self._is_stale:
             self._rebuild(watch)
         elif self._live:
             self._live.watch = watch
+
+    def discard_live(self) -> None:
+        self._is_stale, self._live = True, None
+        self._epoch += 1
 
     def frame(self) -> Frame:
         mark = self._live.mark() if self._live else None
@@ -77,13 +87,13 @@ class Ledger:
         elif not self._has_set_aside:
             self._rebuild(watch, _SET_ASIDE)
 
-    def restore(self, frame: Frame, trust_live: bool) -> None:
+    def restore(self, frame: Frame) -> None:
         while len(self._journal) > frame.journal:
             _put(*self._journal[-1])
             self._journal.pop()
         self._next_position, self.growth.filled = frame.next_position, frame.filled
-        if not trust_live or frame.epoch != self._epoch:
-            self._discard_live()
+        if frame.epoch != self._epoch:
+            self.discard_live()
         elif self._live and frame.mark:
             self._live.rewind(frame.mark)
 
@@ -93,7 +103,7 @@ class Ledger:
         if self._live:
             self._live.forget_marks()
             if self._dead > _FEW_DEAD_LINKS and 2 * self._dead > self._live.mark()[0]:
-                self._discard_live()
+                self.discard_live()
 
     def join(self, variables: Iterable[Unknown]) -> None:
         for variable in variables:
@@ -136,7 +146,7 @@ class Ledger:
         else:
             self._record(self._dropped, position, None)
         if self._live is None:
-            self._discard_live()
+            self.discard_live()
             return
         if position in self._waiting:
             self._record(self._waiting, position, _ABSENT)
@@ -172,7 +182,7 @@ class Ledger:
         return shell._replace(links=links, axis_of=shell.axis_of[: self.axes.count])
 
     def _rebuild(self, watch: Watch, most_set_aside: int = 0) -> None:
-        self._discard_live()
+        self.discard_live()
         self._waiting.clear()
         self._waiting.update(dict.fromkeys(self.falsehoods()))
         network = self.network(watch)
@@ -184,16 +194,12 @@ class Ledger:
                 self._waiting[position] = network.links[is_its]
                 network = network._replace(links=network.links[~is_its])
                 verdict = decide(network, watch, for_probing=True)
-        self._live: Live | None = None if isinstance(verdict, Refuted) else Live(verdict, watch)
+        self._live = None if isinstance(verdict, Refuted) else Live(verdict, watch)
         # Where the Live network has each constraint: among those it was made with, or in a span.
         self._built, self._by_constraint = network.links["constraint"], np.empty(0, dtype=np.int64)
         self._spans: dict[int, tuple[int, int]] = {}
         self._shell: Network | None = None
         self._dead, self._has_set_aside, self._is_stale = 0, most_set_aside > 0, False
-
-    def _discard_live(self) -> None:
-        self._is_stale, self._live = True, None
-        self._epoch += 1
 
     def _adopt(self) -> None:
         if self._live and self._shell is not self.growth.shell:

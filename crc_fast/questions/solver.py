@@ -93,8 +93,7 @@ class Solver:
         >>> solver.bounds_of(x)
         (0, 3)
         """
-        watch = self._watch(None)
-        self._turns.take(watch, self._turns.push, watch)
+        self._turns.push()
 
     def pop(self) -> None:
         """Undo every add and remove since the matching push.
@@ -113,7 +112,11 @@ class Solver:
         >>> Solver(problem).satisfiable(assume=[x < y, x >= 3])
         False
         """
-        return self._ask(bool, assume, self._watch(time_limit)) is not None
+        conditions, known = self._conditions(assume), self._turns.satisfiable
+        if known is not None and not conditions and time_limit is None:
+            return known
+        watch = self._watch(time_limit)
+        return self._turns.take(watch, self._assuming, conditions, watch) is not None
 
     def solve(
         self,
@@ -223,8 +226,9 @@ class Solver:
         return Watch(self._time_limit if time_limit is None else time_limit)
 
     def _conditions(self, assume: Assumptions) -> list[Condition]:
-        is_one = type(assume) is not tuple and not isinstance(assume, Iterable)
-        listed: Value = [assume] if is_one else assume
+        if type(assume) is tuple and not assume:
+            return []
+        listed: Value = assume if isinstance(assume, Iterable) else [assume]
         return list(map(self._turns.ledger.store.own_condition, listed))
 
     def _ask(

@@ -18,10 +18,15 @@ _SECONDS_BETWEEN_LOOKS = 0.02
 
 
 class Turns:
-    """Undoing is left to the start of the next call, so that nothing can cut it short unseen."""
+    """Undoing is left to the start of the next call, so that nothing can cut it short unseen.
+
+    So is a push, which until then is None among the frames.
+    """
 
     def __init__(self, ledger: Ledger) -> None:
-        self.ledger, self.frames = ledger, list[Frame]()
+        self.ledger, self.frames = ledger, list[Frame | None]()
+        # As the last call left it, if that is known. Any thread may read it at any time.
+        self.satisfiable: bool | None = None
         # What to restore before the next call, and what to if this one succeeds.
         self._due: Frame | None = None
         self._passing: Frame | None = None
@@ -31,7 +36,7 @@ class Turns:
 
     def take(self, watch: Watch, work: Callable[..., Answer], *arguments: Value) -> Answer:
         """What `work` does to the ledger stays, unless it raises or calls `for_this_turn`."""
-        while not self._lock.acquire(timeout=_SECONDS_BETWEEN_LOOKS):
+        while not self._lock.acquire(True, _SECONDS_BETWEEN_LOOKS):
             watch.check()
         was_busy = self._is_busy
         try:
@@ -47,38 +52,50 @@ class Turns:
         """What follows will be undone."""
         self._due = self._passing = self.ledger.frame()
 
-    def push(self, watch: Watch) -> None:
-        self.ledger.prepare_for_trials(watch)
-        self.frames.append(self.ledger.frame())
+    def push(self) -> None:
+        with self._lock:
+            self.frames.append(None)
 
     def pop(self) -> None:
         with self._lock:
             if not self.frames:
                 raise ValueError("there is no push for this pop to match")
-            self._due = self.frames[-1]
+            self.satisfiable, self._due = None, self.frames[-1] or self._due
             del self.frames[-1]
 
     def _carry_out(
         self, watch: Watch, work: Callable[..., Answer], arguments: tuple[Value, ...]
     ) -> Answer:
-        ledger, was_whole = self.ledger, self._is_whole
-        if watch.is_limited:
-            watch.check()
-        self._is_whole = False
-        if self._due:
-            ledger.restore(self._due, was_whole)
-        self._due = self._passing = None
-        ledger.wake(watch)
-        self._due = ledger.frame()
+        self._catch_up(watch)
         try:
             answer = work(*arguments)
         except (CRCError, ValueError, TypeError):
             self._is_whole = True
             raise
         self._due, self._is_whole = self._passing, True
-        if not (self.frames or self._due):
-            ledger.commit()
+        if not self._due:
+            self.satisfiable = self.ledger.satisfiable
+            if not self.frames:
+                self.ledger.commit()
         return answer
+
+    def _catch_up(self, watch: Watch) -> None:
+        ledger, frames = self.ledger, self.frames
+        if watch.is_limited:
+            watch.check()
+        if not self._is_whole:
+            ledger.discard_live()
+        self.satisfiable, self._is_whole = None, False
+        if self._due:
+            ledger.restore(self._due)
+        self._due = self._passing = None
+        ledger.wake(watch)
+        if frames and frames[-1] is None:
+            ledger.prepare_for_trials(watch)
+        self._due, first = ledger.frame(), len(frames)
+        while first and frames[first - 1] is None:
+            first -= 1
+        frames[first:] = [self._due] * (len(frames) - first)
 
     def __getstate__(self) -> dict[str, Value]:
         """A copy, since another thread may go on while this is being written out."""

@@ -16,7 +16,7 @@ from crc_fast.runtime.arrays import (
     fields,
     widened,
 )
-from crc_fast.runtime.jit import helper, kernel, prefetch, unsigned, view, wide
+from crc_fast.runtime.jit import helper, kernel, pinned, prefetch, unsigned, view, wide
 from crc_fast.runtime.lanes import lanes_of, lesser, tighten
 from crc_fast.runtime.memory import allowance, in_units, require
 from crc_fast.runtime.watch import QUOTA, VECTOR_QUOTA, Progress, Watch, limited_to, reporting_to
@@ -43,6 +43,7 @@ __all__ = [
     "lanes_of",
     "lesser",
     "limited_to",
+    "pinned",
     "prefetch",
     "reporting_to",
     "require",

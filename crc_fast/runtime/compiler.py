@@ -19,6 +19,7 @@ import crc_fast.runtime.instructions as instructions
 from crc_fast.runtime.cache_files import CacheFiles
 from crc_fast.runtime.jit import CHECKED
 from crc_fast.runtime.watch import announce_compiling
+from crc_ref.model.values import Value
 
 # Kernels never allocate, so they can do without reference counts. Those would otherwise be
 # adjusted for every array of a record at every call, which costs more than the work itself.
@@ -50,6 +51,12 @@ def compiled(function: FunctionType, arguments: tuple[object, ...], must: bool) 
         else:
             _made[key] = made
     return _made.get(key)
+
+
+def entry_point(function: FunctionType, arguments: tuple[object, ...]) -> Compiled | None:
+    """The same, but it trusts its caller to give the very types of `arguments`."""
+    dispatcher: Value = compiled(function, arguments, must=False)
+    return cast("Compiled | None", dispatcher and dispatcher.get_overload(dispatcher.signatures[0]))
 
 
 def _through_the_cache(function: FunctionType, signature: Signature, must: bool) -> Compiled | None:

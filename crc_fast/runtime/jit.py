@@ -13,6 +13,7 @@ import time
 from collections.abc import Callable, Iterable
 from functools import partial, wraps
 from importlib import import_module
+from itertools import count
 from typing import ParamSpec, SupportsInt, TypeVar, cast
 
 import numpy as np
@@ -28,6 +29,7 @@ ALWAYS_COMPILE = os.environ.get("CRC_ALWAYS_COMPILE", "0") not in ("", "0")
 # Python gets through arrays of this many entries in about the time that it takes to load Numba.
 SMALL = 20_000
 WORTH_LOADING = 0.3
+_CALLS_BEFORE_PINNING = 32
 _COMPILER = "crc_fast.runtime.compiler"
 
 Arguments = ParamSpec("Arguments")
@@ -72,6 +74,26 @@ def kernel(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retur
 
     _spent[function] = 0.0
     return function if INTERPRETED else cast("Callable[Arguments, Returned]", call)
+
+
+def pinned(call: Callable[..., Returned], first: object) -> Callable[..., Returned]:
+    """A kernel with its first argument given. The others must be integers.
+
+    At each call Numba works out the arguments' types, which for a record of many arrays can take
+    ten times as long as the rest. After many calls it pays to do that once and for all.
+    """
+    function, calls = getattr(call, "__wrapped__", None), count(1)
+    direct: Callable[..., Returned] | None = None
+
+    def again(*numbers: int) -> Returned:
+        nonlocal direct
+        if direct:
+            return direct(first, *numbers)
+        if next(calls) % _CALLS_BEFORE_PINNING == 0 and function in _latest:
+            direct = import_module(_COMPILER).entry_point(function, (first, *numbers))
+        return call(first, *numbers)
+
+    return again
 
 
 def _compiled(function: object, arguments: object, must: bool) -> Callable[..., object] | None:

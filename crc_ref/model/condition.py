@@ -263,7 +263,7 @@ def as_condition(candidate: object) -> Condition:
 
 def stated(candidate: object) -> Condition:
     """A condition that a user wrote. Python has already decided a plain bool, seldom as meant."""
-    if isinstance(candidate, bool | np.bool_):
+    if isinstance(candidate, (bool, np.bool_)):
         warn(
             f"this condition is plain {candidate}, on no variable. Python decides `in`, `is` and "
             "`not` at once: write x.isin([1, 3, 5]), == and ~ in their place"

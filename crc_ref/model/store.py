@@ -217,8 +217,8 @@ class Store:
 
     def own_condition(self, candidate: object) -> Condition:
         condition = stated(candidate)
-        if condition.scope and condition.scope[0].owner is not self:
-            raise ValueError(f"{condition.scope[0]} is a variable of another problem")
+        if (scope := condition.scope) and scope[0].owner is not self:
+            raise ValueError(f"{scope[0]} is a variable of another problem")
         return condition
 
     def own_positions(self, variables: Variable | Iterable[Variable]) -> list[int]:
