@@ -73,7 +73,10 @@ def _completed(network: Network) -> Analysis:
     later = np.concatenate([order[:x:-1] for x in range(count)])
     pattern = Pattern(order, order, start, later)
     return Analysis(
-        network, constraint_graph(network), pattern, *measured(network, declared_bounds(network))
+        network,
+        constraint_graph(network, Watch()),
+        pattern,
+        *measured(network, declared_bounds(network)),
     )
 
 

@@ -67,7 +67,7 @@ def _cases() -> Iterator[tuple[str, crc.Problem, list[Question]]]:
     yield "10⁵ events with near lags", lags, every + by_tables[:1]
     for name, factors in (("differences", []), ("rows to ±3", [-3, -2, -1, 1, 2, 3])):
         problem = instances.random_linear(10**6, 3 * 10**6, factors).problem()
-        yield f"10⁶ variables, 3·10⁶ {name}", problem, every
+        yield f"10⁶ variables, 3·10⁶ {name}", problem, every + by_tables[:1]
     yield "2-SAT, 10⁶ variables", instances.failing_halves(10**6).problem(), every
 
 

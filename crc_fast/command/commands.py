@@ -213,8 +213,7 @@ def distances(options: Namespace) -> bool:
 
 
 def correction(options: Namespace) -> bool:
-    document = _read(options)
-    problem = document.problem
+    problem = _read(options, horizon_matters=False).problem
     kept = set(named_constraints(problem, options.keep or []))
     offered = (
         named_constraints(problem, options.optional) if options.optional else problem.constraints

@@ -134,7 +134,7 @@ def analyse(
         )
         _require_work(4 * edges * narrowest, budget)
 
-    graph = constraint_graph(network)
+    graph = constraint_graph(network, watch)
     foresee(len(graph.adjacent) // 2)
     pattern = choose_order(graph, order, last or [], foresee, watch.check)
     analysis = Analysis(network, graph, pattern, skipped, size[pattern.order])

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crc_fast.network import Network
-from crc_fast.runtime import Int32s, Int64s, Records, helper, kernel
+from crc_fast.runtime import QUOTA, Int32s, Int64s, Records, Watch, helper, kernel
 
 NONE = -1
 
@@ -19,23 +19,30 @@ class Graph(NamedTuple):
     adjacent: Int32s
 
 
-def constraint_graph(network: Network) -> Graph:
-    count = len(network.axis_of)
-    start = np.zeros(count + 2, dtype=np.int64)
-    adjacent = np.empty(2 * len(network.links), dtype=np.int32)
-    _group(network.links, Graph(start, adjacent))
-    _drop_repeats(Graph(start, adjacent), np.full(count, NONE, dtype=np.int32))
-    return Graph(start[:-1], adjacent[: start[count]])
+def constraint_graph(network: Network, watch: Watch) -> Graph:
+    """A counting sort. Counts go two places up, so that filling slides them into place."""
+    links, count = network.links, len(network.axis_of)
+    graph = Graph(np.zeros(count + 2, dtype=np.int64), np.empty(2 * len(links), dtype=np.int32))
+    for piece in watch.pieces(len(links), QUOTA):
+        _count(links[piece], graph)
+    np.add.accumulate(graph.start, out=graph.start)
+    for piece in watch.pieces(len(links), QUOTA):
+        _fill(links[piece], graph)
+    start, seen = np.zeros(count + 1, dtype=np.int64), np.full(count, NONE, dtype=np.int32)
+    for piece in watch.pieces(count):
+        _drop_repeats(graph, start, seen, piece.start, min(piece.stop, count))
+    return Graph(start, graph.adjacent[: start[count]])
 
 
 @kernel
-def _group(links: Records, graph: Graph) -> None:
-    """A counting sort. Counts go two places up, so that filling slides them into place."""
+def _count(links: Records, graph: Graph) -> None:
     for link in links:
         graph.start[(link["source"] >> 1) + 2] += 1
         graph.start[(link["target"] >> 1) + 2] += 1
-    for variable in range(2, len(graph.start)):
-        graph.start[variable] += graph.start[variable - 1]
+
+
+@kernel
+def _fill(links: Records, graph: Graph) -> None:
     for link in links:
         x, y = link["source"] >> 1, link["target"] >> 1
         for variable, neighbour in ((x, y), (y, x)):
@@ -44,15 +51,16 @@ def _group(links: Records, graph: Graph) -> None:
 
 
 @kernel
-def _drop_repeats(graph: Graph, seen: Int32s) -> None:
-    kept = first = 0
-    for variable in range(len(seen)):
+def _drop_repeats(graph: Graph, start: Int64s, seen: Int32s, first: int, stop: int) -> None:
+    """The lists move down in place, to where `start` then says."""
+    kept = start[first]
+    for variable in range(first, stop):
         seen[variable] = variable
-        for neighbour in graph.adjacent[first : graph.start[variable + 1]]:
+        for neighbour in graph.adjacent[graph.start[variable] : graph.start[variable + 1]]:
             if seen[neighbour] != variable:
                 seen[neighbour], graph.adjacent[kept] = variable, neighbour
                 kept += 1
-        first, graph.start[variable + 1] = graph.start[variable + 1], kept
+        start[variable + 1] = kept
 
 
 class Buckets(NamedTuple):

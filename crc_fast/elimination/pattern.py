@@ -53,7 +53,8 @@ def choose_order(
                 raise _NotChordalError
 
         try:
-            return _counted(graph, cardinality_order(graph), require_no_fill, len(graph.adjacent))
+            chordal = cardinality_order(graph, pause)
+            return _counted(graph, chordal, require_no_fill, len(graph.adjacent))
         except _NotChordalError:
             pass
     return _counted(graph, degree_order(graph, last, foresee), foresee)

@@ -67,7 +67,7 @@ class LagFactor:
         order: Order = None,
         last: list[int] | None = None,
     ) -> None:
-        graph, self.watch = constraint_graph(network), watch
+        graph, self.watch = constraint_graph(network, watch), watch
         foresee(len(graph.adjacent) // 2)
         pattern = with_fill(
             graph, choose_order(graph, order, last or [], foresee, watch.check), watch.check

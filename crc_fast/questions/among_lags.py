@@ -51,8 +51,10 @@ class AmongLags:
         """With the box, these allow just what extends to a solution. No pair has two."""
         network, count = self._lags(), len(self._is_other)
         is_kept = np.isin(np.arange(count), self.kept)
+        self._explorer.watch.check()
         is_direct = is_kept[network.links["source"] >> 1] & is_kept[network.links["target"] >> 1]
-        factor = self._factor(network._replace(links=network.links[~is_direct]), self.kept.tolist())
+        rest = network._replace(links=network.links[~is_direct]) if is_direct.any() else network
+        factor = self._factor(rest, self.kept.tolist())
         if factor is None:
             greatest = square(len(self.kept))
             self._probe(greatest)
@@ -76,6 +78,7 @@ class AmongLags:
 
     def _lags(self) -> Network:
         network = self._explorer.network
+        self._explorer.watch.check()
         is_wanted = network.links["kind"] != BOUND
         if self._is_other.any():
             is_wanted &= ~self._is_other[network.links["source"] >> 1]

@@ -91,7 +91,7 @@ def counted_analysis(network: Network, watch: Watch) -> Analysis | None:
         if edges > MAX_EDGES:
             raise LimitError
 
-    graph = constraint_graph(network)
+    graph = constraint_graph(network, watch)
     try:
         pattern = choose_order(graph, None, [], foresee, watch.check)
     except LimitError:
