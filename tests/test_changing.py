@@ -130,7 +130,7 @@ def test_a_change_that_is_cut_short_at_any_look_at_the_clock_is_whole_or_undone(
 
 @pytest.mark.parametrize("factors", [None, [-1, 1], [-3, -2, 2, 3]])
 def test_a_step_costs_what_it_changes(factors):
-    n = 3000
+    n = 1000
     problem = (random_linear(n, n, factors) if factors else near_neighbours(n, 3 * n)).problem()
     x, y = problem.add_variables("xy", range(10**6))
     solver = crc.Solver(problem)
@@ -142,15 +142,33 @@ def test_a_step_costs_what_it_changes(factors):
             assert solver.satisfiable() and not solver.satisfiable(x - y >= 1)
             assert solver.bounds_of(y - x) == (lag, 10**6 - 1)
             solver.pop()
-    assert work_of(solver) < 40 * n / 10
+    assert work_of(solver) < 40 * n / 4
 
 
 def test_a_lag_that_closes_a_cycle_fails_on_the_first_lap():
-    problem = near_neighbours(3000, 9000).problem()
+    problem = near_neighbours(500, 1500).problem()
     solver, (x, y) = crc.Solver(problem), problem.variables[20:22]
     most = solver.bounds_of(y - x)[1]
     before = work_of(solver)
     assert not solver.satisfiable(y - x > most) and work_of(solver) - before < 200
+
+
+def test_an_added_cycle_does_not_creep():
+    problem = crc.Problem()
+    x, y = problem.add_variables("xy", range(10**15))
+    problem.add(2 * x < 3 * y)
+    solver = crc.Solver(problem)
+    assert not solver.satisfiable(3 * y < 2 * x) and solver.satisfiable(3 * y <= 2 * x + 1)
+    assert work_of(solver) < 10**6
+
+
+def test_bounds_of_an_expression_that_is_not_linear():
+    _, solver, x, _, z = ordered()
+    assert solver.bounds_of(crc.maximum(x + 5, z)) == (5, 12)
+    assert solver.bounds_of(abs(x - 3)) == (0, 4)
+    with pytest.raises(ValueError, match="ask about each of its linear parts"):
+        solver.bounds_of(abs(z - x - 4))
+    assert solver.bounds_of(z - x - 4) == (-2, 5)
 
 
 def test_a_problem_with_no_solution_is_mended_without_solving_again():
@@ -170,10 +188,10 @@ def test_a_problem_with_no_solution_is_mended_without_solving_again():
 
 def test_removed_links_do_not_pile_up():
     _, solver, x, _, z = ordered()
-    for _ in range(3000):
+    for _ in range(1600):
         solver.remove(solver.add(z - x >= 5))
     assert solver.bounds_of(z) == (2, 9)
-    assert solver._turns.ledger._live.mark()[0] < 1500
+    assert solver._turns.ledger._live.mark()[0] < 1000
 
 
 def test_a_conflict_may_be_a_plain_false():

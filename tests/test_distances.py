@@ -116,13 +116,27 @@ def test_few_feasible_values_in_a_huge_domain_project_and_save(tmp_path):
         assert found == [(3 * k, 10**11 + 2 * k) for k in range(4)]
 
 
+def test_one_variable_of_sums_projects_to_its_bounds():
+    problem = crc_fast.Problem()
+    x, y = problem.add_variables("xy", range(10**12))
+    problem.add(x + y <= 10**11), problem.add(y - x >= 10), problem.add(x >= 3)
+    assert crc_fast.bounds(crc_fast.project(problem, y)) == {"y": (13, 10**11 - 3)}
+
+
+def test_distances_are_probed_where_elimination_would_cost_more():
+    problem = near_neighbours(60, 180).problem()
+    with patch("crc_fast.questions.among_lags._EDGES_PER_LINK", 0):
+        probed = crc_fast.distances(problem)
+    assert np.array_equal(probed, crc_fast.distances(problem))
+
+
 def test_elimination_of_lags_keeps_to_the_memory_limit():
     with pytest.raises(crc_fast.LimitError, match="memory"):
         crc_fast.solve(near_neighbours(300, 900).problem(), "elimination", memory_limit=1000)
 
 
 def test_a_projection_onto_many_keeps_their_distances():
-    problem = near_neighbours(400, 1200).problem()
+    problem = near_neighbours(200, 600).problem()
     kept = list(problem.variables)[::4]
     projection = crc_fast.project(problem, kept)
     assert np.array_equal(crc_fast.distances(projection), crc_fast.distances(problem)[::4, ::4])

@@ -7,7 +7,7 @@ from itertools import product
 
 from crc_fast.propagation import Live
 from crc_fast.questions.ledger import Ledger
-from crc_ref.model import Constraint
+from crc_ref.model import Constraint, NotCRCError
 from crc_ref.model.arithmetic import measure
 from crc_ref.model.comparison import General, value_of
 from crc_ref.model.expression import Expression
@@ -68,7 +68,13 @@ class Extremes:
         live.watch.check()
         limit = Constraint("a limit to try", self._limit(sign, sign * goal * self._unit), 0)
         filled, mark = growth.filled, live.mark()
-        links, found = self._ledger.links_of(limit, live.watch), None
+        try:
+            links, found = self._ledger.links_of(limit, live.watch), None
+        except NotCRCError as error:
+            raise ValueError(
+                f"the bounds of {self._expression} are found by trying limits on it, and {limit} "
+                "is not CRC: ask about each of its linear parts, such as y - x for abs(y - x)"
+            ) from error
         if links is not None and live.extend(links, mark):
             found = self._units(sign, list(map(live.coordinate, self._variables)))
             live.rewind(mark)
