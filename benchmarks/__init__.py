@@ -1,4 +1,4 @@
-"""Benchmarks. Run `python -m benchmarks --help` in a clone with the dev extra."""
+"""Benchmarks. Run `python -m benchmarks --help` in a clone with the benchmarks extra."""
 
 import os
 
