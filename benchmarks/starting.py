@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import compileall
 import json
 import os
 import subprocess
@@ -12,6 +13,7 @@ from functools import partial
 from pathlib import Path
 
 import crc_fast as crc
+import crc_ref
 from benchmarks.measuring import timed
 from benchmarks.report import milliseconds, ratio, table
 from crc_fast.formats import encode, read_document
@@ -26,6 +28,10 @@ _COMMANDS += ["verify {0} {1}", "convert {0} -", "generate 9 9 9 0.5"]
 
 
 def starting() -> None:
+    # pip leaves bytecode for what it installs, such as the peer, but not for an editable install.
+    for package in (*crc.__path__, *crc_ref.__path__):
+        compileall.compile_dir(package, quiet=1)
+
     def python(*arguments: str) -> float:
         """With a cache of its own, which is empty."""
         with tempfile.TemporaryDirectory() as cache:
