@@ -22,8 +22,10 @@ from crc_ref import (
     Problem,
     Proof,
     TimeLimitError,
+    check_optimum,
     check_proof,
     check_solution,
+    cost,
     elapsed,
     intervals,
     matrix,
@@ -32,6 +34,7 @@ from crc_ref import (
     predicate,
     random_problem,
     table,
+    weighted_sum,
 )
 
 # The solvers and the formats are loaded at first use.
@@ -75,10 +78,12 @@ __all__ = [
     "Solver",
     "TimeLimitError",
     "bounds",
+    "check_optimum",
     "check_proof",
     "check_solution",
     "conflict",
     "correction",
+    "cost",
     "distances",
     "elapsed",
     "explain",
@@ -94,5 +99,6 @@ __all__ = [
     "solutions",
     "solve",
     "table",
+    "weighted_sum",
     "write",
 ]

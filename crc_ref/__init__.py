@@ -10,7 +10,7 @@
 
 from typing import TYPE_CHECKING
 
-from crc_ref.checkers import check_proof, check_solution
+from crc_ref.checkers import check_optimum, check_proof, check_solution
 from crc_ref.model import (
     CheckError,
     Constraint,
@@ -22,6 +22,7 @@ from crc_ref.model import (
     Problem,
     Proof,
     TimeLimitError,
+    cost,
     elapsed,
     intervals,
     matrix,
@@ -29,6 +30,7 @@ from crc_ref.model import (
     minimum,
     predicate,
     table,
+    weighted_sum,
 )
 from crc_ref.model.generator import random_problem
 
@@ -70,10 +72,12 @@ __all__ = [
     "Proof",
     "TimeLimitError",
     "bounds",
+    "check_optimum",
     "check_proof",
     "check_solution",
     "conflict",
     "correction",
+    "cost",
     "distances",
     "elapsed",
     "feasible_values",
@@ -87,4 +91,5 @@ __all__ = [
     "solutions",
     "solve",
     "table",
+    "weighted_sum",
 ]

@@ -5,28 +5,32 @@ from __future__ import annotations
 import copy
 import time
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from itertools import combinations, permutations
+from itertools import combinations, islice, permutations
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crc_ref.elimination import assign, assign_all, eliminate, elimination_order
-from crc_ref.model import Constraint, Problem, Result
+from crc_ref.model import Constraint, LimitError, Problem, Result
+from crc_ref.model.comparison import value_of
 from crc_ref.model.condition import Truth
 from crc_ref.model.differences import Distances, Ruler
+from crc_ref.model.goals import Goal, Goals, Objective
 from crc_ref.model.problem import store_of
 from crc_ref.model.quantities import amount
 from crc_ref.model.relations import Matrix
-from crc_ref.model.result import ByName, Stats, Variables, objective, warn_if_unsorted
+from crc_ref.model.result import ByName, Stats, Variables, warn_if_unsorted
 from crc_ref.model.rounding import Conflict
 from crc_ref.model.values import Solution, Value
 from crc_ref.network import Network, assemble, tabulate
 
+MAX_TRIED = 10**6
+
 
 def solve(
-    problem: Problem, *, minimize: Variables | None = None, maximize: Variables | None = None
+    problem: Problem, *, minimize: Goals | None = None, maximize: Goals | None = None
 ) -> Result:
-    """One solution, or none. Variables to minimize or maximize go in order of priority.
+    """One solution, or none. The objective is an expression, or a list in order of priority.
 
     >>> problem = Problem()
     >>> x, y = problem.add_variables(["x", "y"], range(7))
@@ -35,9 +39,11 @@ def solve(
     {'x': 6, 'y': 4}
     """
     started = time.perf_counter()
-    goal = objective(store_of(problem), minimize, maximize)
+    goal = Objective(store_of(problem), minimize, maximize)
     network = _network(problem)
     edges = sum(map(len, network.relations)) // 2
+    if goal.is_general:
+        _keep_to_the_best(problem, network, goal.goals)
     # What is eliminated last is assigned first, with a free choice among its feasible values.
     stack = eliminate(network, elimination_order(network, last=goal.positions[::-1]))
     if stack is None:
@@ -45,9 +51,30 @@ def solve(
     solution = _named(problem, assign(network, stack, highest=goal.maximize))
     degrees = [len(entry.relations) for entry in stack]
     elapsed = time.perf_counter() - started
-    return Result(
-        solution, Stats("reference", elapsed, max(degrees, default=0), sum(degrees) - edges)
-    )
+    stats = Stats("reference", elapsed, max(degrees, default=0), sum(degrees) - edges)
+    return Result(solution, stats, goal.value(solution))
+
+
+def _keep_to_the_best(problem: Problem, network: Network, goals: list[Goal]) -> None:
+    """Try every way of giving values to the goals' variables, and leave them only the best."""
+    variables = sorted({x for goal in goals for x in goal.variables})
+    rest = copy.deepcopy(network)
+    stack = eliminate(rest, elimination_order(rest, last=variables))
+    if stack is None:
+        return
+
+    def score(assigned: dict[int, int]) -> list[Value]:
+        values = {x: problem.variables[x].domain[position] for x, position in assigned.items()}
+        return [goal.sign * value_of(goal.expression, values) for goal in goals]
+
+    ways = assign_all(rest, stack[len(stack) - len(variables) :])
+    best = min(islice(ways, MAX_TRIED), key=score)
+    if next(ways, None):
+        raise LimitError(
+            f"crc_ref tries at most {MAX_TRIED:,} values of an objective: use crc_fast"
+        )
+    for x, position in best.items():
+        network.domains[x] = np.arange(len(network.domains[x])) == position
 
 
 def solutions(problem: Problem) -> Iterator[Solution]:

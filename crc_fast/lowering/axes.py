@@ -9,7 +9,7 @@ plain lags.
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from itertools import islice
+from itertools import compress, islice
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -171,6 +171,13 @@ class Axes:
             is_encoded = self._is_encoded[self.empty_network.axis_of[: self.count]]
             for variable in watch.over(np.flatnonzero(is_encoded).tolist()):
                 values[variable] = self[variable].value(values[variable])
+        return values
+
+    def values_of(self, variables: list[int], coordinates: list[int]) -> dict[int, Value]:
+        values = dict(zip(variables, coordinates, strict=True))
+        if self._is_encoded.any():
+            is_encoded = self._is_encoded[self.empty_network.axis_of[variables]]
+            values |= {x: self[x].value(values[x]) for x in compress(variables, is_encoded)}
         return values
 
     def solution(self, coordinates: Int64s, watch: Watch) -> Solution:

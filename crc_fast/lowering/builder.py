@@ -16,6 +16,7 @@ from crc_fast.runtime import Cells, Int64s, Records, Watch
 from crc_ref.model import Constraint, LimitError, NotCRCError
 from crc_ref.model.arrays import frozen, narrow
 from crc_ref.model.constraint import cited
+from crc_ref.model.errors import BY_SEARCH
 from crc_ref.model.grids import Domains
 from crc_ref.model.normal import AllOf, Formula, Inequality, normal_form, variables_of
 from crc_ref.model.relations import Intervals
@@ -58,7 +59,7 @@ class Builder:
         try:
             clauses, shape = self._analysed(constraint, normal_form(condition), domains)
         except LimitError as error:
-            raise LimitError(f"{cited(constraint)} {error}") from None
+            raise LimitError(f"{cited(constraint)} {error}. {BY_SEARCH}") from None
         for clause in self.watch.over(clauses):
             self._clause(owner, list(domains), clause)
         if shape:

@@ -7,13 +7,13 @@ first, and lets links come and go.
 
 from crc_fast.propagation.box import BRANCH, CHANGE, MARKS, PAUSED
 from crc_fast.propagation.core import minimal_core
-from crc_fast.propagation.cycles import Argument
+from crc_fast.propagation.cycles import Argument, Line
 from crc_fast.propagation.explore import Explorer
 from crc_fast.propagation.graph import ARC, Graph, build_graph, survey
 from crc_fast.propagation.live import Links, Live, Mark
 from crc_fast.propagation.parts import connected_to
 from crc_fast.propagation.prober import Prober
-from crc_fast.propagation.replay import Inference, Reach, constraints_in, trace
+from crc_fast.propagation.replay import Inference, Reach, constraints_in, derivations, trace
 from crc_fast.propagation.verdict import Refuted, Satisfied, decide
 
 __all__ = [
@@ -26,6 +26,7 @@ __all__ = [
     "Explorer",
     "Graph",
     "Inference",
+    "Line",
     "Links",
     "Live",
     "Mark",
@@ -37,6 +38,7 @@ __all__ = [
     "connected_to",
     "constraints_in",
     "decide",
+    "derivations",
     "minimal_core",
     "survey",
     "trace",

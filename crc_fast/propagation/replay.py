@@ -14,7 +14,7 @@ from crc_fast.propagation.box import CYCLE, DEMANDED
 from crc_fast.propagation.creep import line_of
 from crc_fast.propagation.cycles import Argument, Line
 from crc_fast.propagation.prober import Prober
-from crc_fast.propagation.verdict import Refuted
+from crc_fast.propagation.verdict import Refuted, Satisfied
 from crc_fast.runtime import Watch
 
 
@@ -80,44 +80,59 @@ def _cycle(prober: Prober) -> list[Line]:
     return lines[::-1]
 
 
+def derivations(solved: Satisfied, nodes: list[int], watch: Watch) -> list[Inference]:
+    """How these nodes came by their bounds in the closed box."""
+    network = solved.network
+    prober = Prober(network, solved.graph, declared_bounds(network), watch, tracing=True)
+    prober.close(patience=1)
+    return _chains(prober, prober.box.latest[nodes].tolist())
+
+
 def _inferences(prober: Prober, failures: list[int]) -> list[Inference]:
-    network, events = prober.network, prober.box.events
     inferences: list[Inference] = []
-
-    def reach(index: int) -> Reach:
-        node, level = int(events[index]["node"]), int(events[index]["level"])
-        return Reach(node, rank_of(network, node, level))
-
-    def inference(index: int) -> tuple[Inference, int]:
-        """The event's inference, and the event that it rests on, or -1."""
-        prober.watch.check()
-        arc, premise = int(events[index]["arc"]), int(events[index]["premise"])
-        gives = reach(index)
-        possible = gives if gives.rank < size_of(network, gives.node) else None
-        if arc == DEMANDED:
-            return Inference((), None, possible, prober.leaps.get(index)), -1
-        way = int(prober.graph.arcs[arc]["way"])
-        link = network.links[way >> 1]
-        constraint = int(link["constraint"])
-        if link["kind"] == BOUND and not way & 1:
-            return Inference((), constraint, possible), -1
-        given = reach(premise) if premise >= 0 else Reach(int(ends_of(link, way & 1)[0]), 0)
-        return Inference((given,), constraint, possible), premise
-
     for number, failure in enumerate(failures):
-        rival = -1 if inference(failure)[0].gives is None else _rival(prober, failure)
-        needed: dict[int, Inference] = {}
-        for index in (failure, rival):
-            while index >= 0 and index not in needed:
-                needed[index], index = inference(index)
-        steps = [needed[index] for index in sorted(needed)]
+        rival = -1 if _inference(prober, failure)[0].gives is None else _rival(prober, failure)
+        steps = _chains(prober, [failure, rival])
         # The second half is not supposed: it is what the first one's failure proved.
         inferences += [
             step for step in steps if number == 0 or step.constraint is not None or step.argument
         ]
         if rival >= 0:
-            inferences.append(Inference((reach(rival), reach(failure)), None, None))
+            inferences.append(
+                Inference((_reach(prober, rival), _reach(prober, failure)), None, None)
+            )
     return inferences
+
+
+def _chains(prober: Prober, events: list[int]) -> list[Inference]:
+    """These events and all that they rest on, in order."""
+    needed: dict[int, Inference] = {}
+    for index in events:
+        while index >= 0 and index not in needed:
+            needed[index], index = _inference(prober, index)
+    return [needed[index] for index in sorted(needed)]
+
+
+def _inference(prober: Prober, index: int) -> tuple[Inference, int]:
+    """The event's inference, and the event that it rests on, or -1."""
+    prober.watch.check()
+    network, event, gives = prober.network, prober.box.events[index], _reach(prober, index)
+    arc, premise = int(event["arc"]), int(event["premise"])
+    possible = gives if gives.rank < size_of(network, gives.node) else None
+    if arc == DEMANDED:
+        return Inference((), None, possible, prober.leaps.get(index)), -1
+    way = int(prober.graph.arcs[arc]["way"])
+    link = network.links[way >> 1]
+    constraint = int(link["constraint"])
+    if link["kind"] == BOUND and not way & 1:
+        return Inference((), constraint, possible), -1
+    given = _reach(prober, premise) if premise >= 0 else Reach(int(ends_of(link, way & 1)[0]), 0)
+    return Inference((given,), constraint, possible), premise
+
+
+def _reach(prober: Prober, index: int) -> Reach:
+    node, level = (int(prober.box.events[index][field]) for field in ("node", "level"))
+    return Reach(node, rank_of(prober.network, node, level))
 
 
 def _rival(prober: Prober, failure: int) -> int:

@@ -17,7 +17,6 @@ from crc_fast.propagation import Links, Live, Mark, Refuted, constraints_in, dec
 from crc_fast.runtime import Int64s, Watch
 from crc_ref.model import Condition, Constraint, Problem
 from crc_ref.model.constraint import default_name
-from crc_ref.model.scope import Unknown
 from crc_ref.model.values import Value
 
 # So many constraints may be set aside to make a Live network of an unsatisfiable problem.
@@ -105,12 +104,12 @@ class Ledger:
             if self._dead > _FEW_DEAD_LINKS and 2 * self._dead > self._live.mark()[0]:
                 self.discard_live()
 
-    def join(self, variables: Iterable[Unknown]) -> None:
+    def join(self, variables: Iterable[int]) -> None:
         for variable in variables:
-            if variable.position >= self.axes.count:
+            if variable >= self.axes.count:
                 self.growth.take_in_variables()
-            if variable.position >= self.own_variables:
-                self._record(self.joined, variable.position, None)
+            if variable >= self.own_variables:
+                self._record(self.joined, variable, None)
         self._adopt()
 
     def links_of(self, constraint: Constraint, watch: Watch) -> Links | None:
@@ -118,13 +117,16 @@ class Ledger:
         self._adopt()
         return links
 
+    def links_of_all(self, constraints: Iterable[Constraint], watch: Watch) -> Links | None:
+        return _joined([self.links_of(constraint, watch) for constraint in watch.over(constraints)])
+
     def add(self, condition: Condition, name: str | None, watch: Watch) -> Constraint:
         position = self._next_position
         constraint = Constraint(
             default_name(position) if name is None else name, condition, position
         )
         if len(self.store.names) > self.own_variables:
-            self.join(condition.scope)
+            self.join(x.position for x in condition.scope)
         links = self.links_of(constraint, watch)
         self._next_position = position + 1
         self._record(self._added, position, (constraint, links))
@@ -228,6 +230,16 @@ class Ledger:
         """Those that were added, and are in force or could come back."""
         undone = [entry for table, _, entry in self._journal if table is self._added]
         return [entry[0] for entry in (*self._added.values(), *undone) if entry is not _ABSENT]
+
+
+def _joined(parts: list[Links | None]) -> Links | None:
+    """None if any is."""
+    rows: list[tuple[int, ...]] = []
+    for links in parts:
+        if links is None:
+            return None
+        rows += links.tolist() if isinstance(links, np.ndarray) else links
+    return rows
 
 
 def _put(table: dict[int, Value], key: int, entry: Value) -> None:

@@ -21,13 +21,17 @@ from crc_fast.elimination import (
 from crc_fast.lowering import lower
 from crc_fast.network import BOUND, Network
 from crc_fast.propagation import Explorer, Refuted, decide, survey
+from crc_fast.questions.ledger import Ledger
+from crc_fast.questions.optimum import Optimiser
 from crc_fast.runtime import Int64s, Progress, Watch, require
 from crc_ref.model import Problem, Result, Variable
+from crc_ref.model.goals import Goals, Objective
 from crc_ref.model.problem import store_of
-from crc_ref.model.result import Objective, Stats, Variables, objective
+from crc_ref.model.result import Stats
 from crc_ref.model.store import Store
+from crc_ref.model.values import Solution
 
-Method: TypeAlias = Literal["auto", "elimination", "propagation", "paper"]
+Method: TypeAlias = Literal["auto", "elimination", "propagation", "paper", "cpsat"]
 
 
 class Answer(NamedTuple):
@@ -46,10 +50,10 @@ def solve(
     memory_limit: float | None = None,
     progress: Progress | None = None,
     *,
-    minimize: Variables | None = None,
-    maximize: Variables | None = None,
+    minimize: Goals | None = None,
+    maximize: Goals | None = None,
 ) -> Result:
-    """One solution, or none. Variables to minimize or maximize go in order of priority.
+    """One solution, or none. The objective is an expression, or a list in order of priority.
 
     >>> problem = Problem()
     >>> x, y = problem.add_variables(["x", "y"], range(10**9))
@@ -61,9 +65,11 @@ def solve(
     of creation), or every variable once. `time_limit` is in seconds, and `memory_limit`, which
     bounds the tables, in bytes. `progress` is called now and then with the share done, from 0
     to 1. Which of several solutions is returned depends on the method, but not on the run.
+
+    method="cpsat" hands any problem and objective to CP-SAT's search, CRC or not.
     """
     watch, store = Watch(time_limit, progress), store_of(problem)
-    goal = objective(store, minimize, maximize)
+    goal = Objective(store, minimize, maximize)
     if method not in get_args(Method):
         raise ValueError(f"method must be one of {', '.join(get_args(Method))}, not {method!r}")
     if memory_limit is not None and not memory_limit >= 0:
@@ -71,10 +77,45 @@ def solve(
     if method == "auto":
         # Propagation's worst case is the cost of merely filling elimination's tables.
         method = "propagation" if order is None else "elimination"
-    if method == "propagation" and order is not None:
+    if method in ("propagation", "cpsat") and order is not None:
         raise ValueError('order is for method="elimination" and method="paper"')
-    positions = _order(store, order)
-    lowered = lower(problem, watch)
+    answer = Answer(None)
+    if method == "cpsat":
+        from crc_ref.cpsat import search  # noqa: PLC0415 - it needs the cpsat extra
+
+        solution = search(problem, goal, watch.check)
+    elif goal.is_general:
+        # Tables know nothing of such goals, and can only say whether there is a solution.
+        if method != "propagation":
+            answer, _ = _by_method(problem, method, order, goal, memory_limit, watch)
+        solution, route = _optimum(problem, goal, memory_limit, watch)
+        method = route if method == "propagation" else method
+    else:
+        answer, solution = _by_method(problem, method, order, goal, memory_limit, watch)
+    value = goal.value(solution)
+    watch.report(1)
+    return Result(solution, Stats(method, watch.elapsed, answer.degree, answer.fill), value)
+
+
+def _optimum(
+    problem: Problem, goal: Objective, memory_limit: float | None, watch: Watch
+) -> tuple[Solution | None, str]:
+    ledger = Ledger(problem, watch)
+    if ledger.solved is None:
+        return None, "propagation"
+    optimiser = Optimiser(ledger, ledger.solved, goal.goals, memory_limit)
+    return ledger.axes.solution(optimiser.point, watch), optimiser.method
+
+
+def _by_method(
+    problem: Problem,
+    method: str,
+    order: Iterable[Variable | Hashable] | None,
+    goal: Objective,
+    memory_limit: float | None,
+    watch: Watch,
+) -> tuple[Answer, Solution | None]:
+    positions, lowered = _order(store_of(problem), order), lower(problem, watch)
     watch.check()
     if lowered.impossible:
         answer = Answer(None)
@@ -86,9 +127,7 @@ def solve(
         answer = by_sums(lowered.network, bound, positions, goal, memory_limit, watch)
     else:
         answer = by_tables(lowered.network, bound, method, positions, goal, memory_limit, watch)
-    solution = None if answer.point is None else lowered.axes.solution(answer.point, watch)
-    watch.report(1)
-    return Result(solution, Stats(method, watch.elapsed, answer.degree, answer.fill))
+    return answer, None if answer.point is None else lowered.axes.solution(answer.point, watch)
 
 
 def by_propagation(network: Network, goal: Objective, watch: Watch) -> Answer:

@@ -8,12 +8,13 @@ import numpy as np
 
 from crc_fast.propagation import Explorer, Live
 from crc_fast.questions.among_lags import AmongLags, require_square
-from crc_fast.questions.extremes import Extremes
 from crc_fast.questions.ledger import Ledger
+from crc_fast.questions.optimum import Optimiser
 from crc_fast.questions.possible_values import MAX_LISTED, candidates
 from crc_fast.runtime import Watch
 from crc_ref.model import Domain, Problem
 from crc_ref.model.differences import Distances, Ruler
+from crc_ref.model.goals import Goal
 from crc_ref.model.lookups import SAFE, ticks_at
 from crc_ref.model.problem import store_of
 from crc_ref.model.result import Variables
@@ -85,8 +86,9 @@ def _in_general(
         if size > _VALUES_PER_PAIR * len(kept) or size * len(kept) > MAX_LISTED:
             for column, y in enumerate(ruler.positions):
                 if x != y:
-                    difference = store.variable(y) - store.variable(x)
-                    units[row, column] = Extremes(ledger, live, difference).greatest() // ruler.unit
+                    goal = Goal(store, store.variable(x) - store.variable(y), 1)
+                    (best,) = Optimiser(ledger, live, [goal]).bests
+                    units[row, column] = -best.amount // ruler.unit
             continue
         positions, ranks = explorer.rows(x, kept, size)
         own: Distances = ticks_at(store.domain(x), positions).astype(cell)[:, None] * factors[row]

@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import TypeAlias, TypeVar, cast
+from typing import TypeAlias, TypeVar
 
 from crc_fast.lowering import Axes
 from crc_fast.propagation import Explorer, Live
 from crc_fast.questions.exact_bounds import bounds_in
-from crc_fast.questions.extremes import Extremes
 from crc_fast.questions.ledger import Ledger
 from crc_fast.questions.minimal_conflict import conflict_in
+from crc_fast.questions.optimum import Optimiser
 from crc_fast.questions.possible_values import feasible_values_in
 from crc_fast.questions.turns import Turns
 from crc_fast.runtime import Watch
 from crc_ref.model import Condition, Constraint, Problem, Result, Variable
-from crc_ref.model.arithmetic import measure
-from crc_ref.model.differences import from_amount
 from crc_ref.model.expression import Expression
-from crc_ref.model.result import Stats, Variables, objective, warn_if_unsorted
-from crc_ref.model.scope import Unknown
+from crc_ref.model.goals import Goal, Goals, Objective
+from crc_ref.model.result import Stats, warn_if_unsorted
 from crc_ref.model.values import Solution, Value
 
 Assumptions: TypeAlias = Condition | Variable | bool | Iterable[Condition | Variable | bool]
@@ -122,8 +120,8 @@ class Solver:
         self,
         assume: Assumptions = (),
         *,
-        minimize: Variables | None = None,
-        maximize: Variables | None = None,
+        minimize: Goals | None = None,
+        maximize: Goals | None = None,
         time_limit: float | None = None,
     ) -> Result:
         """One solution that meets the assumptions, or none.
@@ -134,18 +132,30 @@ class Solver:
         >>> Solver(problem).solve(assume=[y <= 2], maximize=x).solution
         {'x': 1, 'y': 2}
         """
-        watch, axes = self._watch(time_limit), self._turns.ledger.axes
-        goal = objective(axes.store, minimize, maximize)
+        watch, ledger = self._watch(time_limit), self._turns.ledger
+        goal = Objective(ledger.store, minimize, maximize)
 
-        def solution(live: Live) -> Solution:
-            if not goal.positions or (live.survey.least_fits and not goal.maximize):
-                return self._known(axes.solution(live.solution(), watch))
-            explorer = Explorer(live.satisfied(), watch)
-            explorer.optimize(goal)
-            return self._known(axes.solution(explorer.solution(), watch))
+        def best(live: Live) -> tuple[Solution, str]:
+            method = "propagation"
+            if goal.is_general:
+                optimiser = Optimiser(ledger, live, goal.goals)
+                point, method = optimiser.point, optimiser.method
+            elif not goal.positions or (live.survey.least_fits and not goal.maximize):
+                point = live.solution()
+            else:
+                explorer = Explorer(live.satisfied(), watch)
+                explorer.optimize(goal)
+                point = explorer.solution()
+            return self._known(ledger.axes.solution(point, watch)), method
 
-        found = self._ask(solution, assume, watch, axes.store.variables(goal.positions) or None)
-        return Result(found, Stats("propagation", watch.elapsed))
+        about = (
+            [x for each in goal.goals for x in each.variables]
+            if goal.is_general
+            else goal.positions
+        )
+        found = self._ask(best, assume, watch, about if goal.given else None)
+        solution, method = found or (None, "propagation")
+        return Result(solution, Stats(method, watch.elapsed), goal.value(solution))
 
     def bounds(
         self, assume: Assumptions = (), *, time_limit: float | None = None
@@ -163,7 +173,7 @@ class Solver:
     def bounds_of(
         self, expression: Expression, assume: Assumptions = (), *, time_limit: float | None = None
     ) -> tuple[Value, Value] | None:
-        """The least and greatest value of a variable, or of an expression in two, or None.
+        """The least and greatest value of whatever can be an objective, or None.
 
         >>> problem = Problem()
         >>> x, y = problem.add_variables(["x", "y"], range(10**9))
@@ -172,20 +182,18 @@ class Solver:
         """
         if not isinstance(expression, Expression):
             raise TypeError(f"bounds_of takes a variable or an expression, not {expression!r}")
-        ledger, scope = self._turns.ledger, measure([expression])[0]
-        positions = ledger.store.own_positions(cast("Iterable[Variable]", scope))
+        ledger = self._turns.ledger
+        goals = [Goal(ledger.store, expression, sign) for sign in (1, -1)]
 
         def ends(live: Live) -> tuple[Value, Value]:
             if isinstance(expression, Variable):
-                warn_if_unsorted(ledger.store, positions)
+                warn_if_unsorted(ledger.store, [expression.position])
                 node, axis = 2 * expression.position, ledger.axes[expression.position]
                 return axis.value(live.least(node)), axis.value(-live.least(node + 1))
-            extremes = Extremes(ledger, live, expression)
-            least, greatest = -extremes.greatest(-1), extremes.greatest()
-            kind = expression.dimension, [x.domain for x in scope]
-            return from_amount(least, *kind), from_amount(greatest, *kind)
+            least, greatest = (g.value(Optimiser(ledger, live, [g]).bests[0].amount) for g in goals)
+            return least, greatest
 
-        return self._ask(ends, assume, self._watch(time_limit), scope)
+        return self._ask(ends, assume, self._watch(time_limit), goals[0].variables)
 
     def feasible_values(
         self, assume: Assumptions = (), *, time_limit: float | None = None
@@ -236,7 +244,7 @@ class Solver:
         question: Callable[[Live], Answer],
         assume: Assumptions,
         watch: Watch,
-        about: Sequence[Unknown] | None = None,
+        about: Sequence[int] | None = None,
     ) -> Answer | None:
         """None if there is no solution. A question that is `about` variables may probe them."""
 
@@ -258,7 +266,7 @@ class Solver:
         return self._ask(answer, assume, watch, ())
 
     def _assuming(
-        self, conditions: list[Condition], watch: Watch, about: Sequence[Unknown] | None = None
+        self, conditions: list[Condition], watch: Watch, about: Sequence[int] | None = None
     ) -> Live | None:
         """The solutions that meet the conditions, until this turn ends."""
         ledger = self._turns.ledger

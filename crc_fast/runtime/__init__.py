@@ -9,6 +9,7 @@ from crc_fast.runtime.arrays import (
     Flags,
     Int32s,
     Int64s,
+    Integers,
     Record,
     Records,
     UInt32s,
@@ -16,7 +17,7 @@ from crc_fast.runtime.arrays import (
     fields,
     widened,
 )
-from crc_fast.runtime.jit import helper, kernel, pinned, prefetch, unsigned, view, wide
+from crc_fast.runtime.jit import helper, kernel, pinned, prefetch, run_exactly, unsigned, view, wide
 from crc_fast.runtime.lanes import lanes_of, lesser, tighten
 from crc_fast.runtime.memory import allowance, in_units, require
 from crc_fast.runtime.watch import QUOTA, VECTOR_QUOTA, Progress, Watch, limited_to, reporting_to
@@ -29,6 +30,7 @@ __all__ = [
     "Flags",
     "Int32s",
     "Int64s",
+    "Integers",
     "Progress",
     "Record",
     "Records",
@@ -47,6 +49,7 @@ __all__ = [
     "prefetch",
     "reporting_to",
     "require",
+    "run_exactly",
     "tighten",
     "unsigned",
     "view",

@@ -7,6 +7,8 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from crc_ref.model.values import Value
+
 Int32s: TypeAlias = NDArray[np.int32]
 Int64s: TypeAlias = NDArray[np.int64]
 UInt32s: TypeAlias = NDArray[np.uint32]
@@ -15,6 +17,8 @@ Records: TypeAlias = NDArray[np.void]
 Record: TypeAlias = np.void
 # Positions, in the narrowest type that holds them.
 Cells: TypeAlias = NDArray[np.integer]
+# Of int64 where no sum that is made of them can overflow, and otherwise of Python's own.
+Integers: TypeAlias = NDArray[Value]
 Entry = TypeVar("Entry", bound=np.generic)
 
 VECTOR_BYTES = 32

@@ -19,7 +19,7 @@ from typing import ParamSpec, SupportsInt, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from crc_fast.runtime.watch import awaited
+from crc_fast.runtime.watch import QUOTA, awaited
 
 INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 CHECKED = os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
@@ -94,6 +94,14 @@ def pinned(call: Callable[..., Returned], first: object) -> Callable[..., Return
         return call(first, *numbers)
 
     return again
+
+
+def run_exactly(call: Callable[..., object], arrays: tuple[NDArray[np.generic], ...]) -> None:
+    """One stretch of a kernel's work. If an array holds Python's integers, it runs as Python."""
+    if any(array.dtype == object for array in arrays):
+        inspect.unwrap(call)(arrays, SMALL)
+    else:
+        call(arrays, QUOTA)
 
 
 def _compiled(function: object, arguments: object, must: bool) -> Callable[..., object] | None:

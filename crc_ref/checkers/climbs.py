@@ -9,15 +9,15 @@ from __future__ import annotations
 from typing import TypeAlias
 
 from crc_ref.model import CheckError, LimitError
+from crc_ref.model.limits import Cited
 from crc_ref.model.proof import Lag
-from crc_ref.model.store import Store
 
 MAX_ROUNDS = 10**7
 # A variable, and 1 for itself or -1 for its negation.
 Signed: TypeAlias = tuple[int, int]
 
 
-def check_climb(store: Store, lags: list[Lag], periods: list[int]) -> None:
+def check_climb(store: Cited, lags: list[Lag], periods: list[int]) -> None:
     """`periods` has an entry for the x of each lag. The lags are known to hold."""
     ends = [(_signed(lag.x, lag.x_factor), _signed(lag.y, lag.y_factor)) for lag in lags]
     period = {source: shift for (source, _), shift in zip(ends, periods, strict=True)}

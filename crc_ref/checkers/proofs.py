@@ -11,11 +11,11 @@ from crc_ref.checkers.regions import allows_some
 from crc_ref.model import CheckError, Constraint, Problem
 from crc_ref.model.comparison import Flag
 from crc_ref.model.condition import Equivalence
+from crc_ref.model.limits import Cited
 from crc_ref.model.normal import Inequality
 from crc_ref.model.problem import store_of
 from crc_ref.model.proof import PROOF_VERSION, Bound, Lag, Step, total_of
 from crc_ref.model.sentences import respelled, sentences
-from crc_ref.model.store import Store
 from crc_ref.model.syntax import Node
 from crc_ref.model.values import Value, escaped
 
@@ -31,51 +31,59 @@ def check_proof(problem: Problem, proof: Mapping[str, Value] | None) -> None:
     >>> _ = p.add(y - x >= 3)
     >>> check_proof(p, crc.explain(p))
     """
-    checker = _Checker(store_of(problem))
-    if not isinstance(proof, Mapping) or not isinstance(proof.get("steps"), list):
-        raise CheckError('a proof is a mapping with a list of "steps"')
-    _require(proof.get("version") == PROOF_VERSION, f"the proof's version is not {PROOF_VERSION}")
-    for number, step in enumerate(proof["steps"], start=1):
-        try:
-            checker.take(step)
-        except CheckError as error:
-            raise CheckError(f"step {number} is wrong: {error}") from None
-        except (AttributeError, LookupError, TypeError, ValueError, ZeroDivisionError) as error:
-            raise CheckError(f"step {number} is malformed: {error!r}") from None
-    _require(checker.refuted, "the proof ends without a contradiction")
+    checker = Checker(store_of(problem))
+    if isinstance(proof, Mapping) and "steps" in proof:
+        require(
+            proof.get("version") == PROOF_VERSION, f"the proof's version is not {PROOF_VERSION}"
+        )
+    elif isinstance(proof, Mapping) and "goals" in proof:
+        raise CheckError("this is a proof that nothing is better: give it to check_optimum")
+    checker.follow(proof)
 
 
-class _Checker:
+class Checker:
     """Every solution that meets the open suppositions also meets the bounds in `known`."""
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Cited) -> None:
         self.store = store
         self.known: set[Bound] = set()
         self.suppositions: list[tuple[Bound, set[Bound]]] = []
         self.refuted = False
 
+    def follow(self, proof: object) -> None:
+        if not isinstance(proof, Mapping) or not isinstance(proof.get("steps"), list):
+            raise CheckError('a proof is a mapping with a list of "steps"')
+        for number, step in enumerate(proof["steps"], start=1):
+            try:
+                self.take(step)
+            except CheckError as error:
+                raise CheckError(f"step {number} is wrong: {error}") from None
+            except (AttributeError, LookupError, TypeError, ValueError, ZeroDivisionError) as error:
+                raise CheckError(f"step {number} is malformed: {error!r}") from None
+        require(self.refuted, "the proof ends without a contradiction")
+
     def take(self, step: Step) -> None:
-        _require(not self.refuted, "the proof was already complete")
+        require(not self.refuted, "the proof was already complete")
         given = [self.bound(data) for data in step.get("given", [])]
         for bound in given:
             whole = range(self.store.domain(bound.variable).size)
-            _require(bound in self.known or self.span(bound) == whole, "a premise is not known")
+            require(bound in self.known or self.span(bound) == whole, "a premise is not known")
         gives = self.bound(step["gives"]) if "gives" in step else None
         if step["rule"] == "suppose" and gives:
             self.suppositions.append((gives, self.known.copy()))
         elif step["rule"] == "derive" and gives:
-            _require(self.excludes(step, [*given, gives.opposite()]), "it does not follow")
+            require(self.excludes(step, [*given, gives.opposite()]), "it does not follow")
         elif step["rule"] == "clash":
-            _require(self.excludes(step, given), "there is no contradiction")
+            require(self.excludes(step, given), "there is no contradiction")
             self.close(gives)
         elif step["rule"] == "cycle":
-            _require(not self.allowed_by(self.lags(step)), "the lags do not add up to a clash")
+            require(not self.allowed_by(self.lags(step)), "the lags do not add up to a clash")
             self.close(gives)
         elif step["rule"] == "limit" and gives:
             lags, span = self.lags(step), self.span(gives)
             allowed = self.allowed_by(lags)
             inside = span.start <= allowed.start and allowed.stop <= span.stop
-            _require(gives.variable == lags[0].x and inside, "the lags do not add up to that")
+            require(gives.variable == lags[0].x and inside, "the lags do not add up to that")
         elif step["rule"] == "climb":
             check_climb(self.store, self.lags(step), step["periods"])
             self.close(gives)
@@ -83,7 +91,7 @@ class _Checker:
             raise CheckError("it follows no known rule")
         if gives:
             self.known.add(gives)
-        _require(self.is_worded_rightly(step), "its text does not match the problem")
+        require(self.is_worded_rightly(step), "its text does not match the problem")
 
     def is_worded_rightly(self, step: Step) -> bool:
         """Saved proofs may hold names unescaped, and quote a constraint that a reader once spelled
@@ -102,7 +110,7 @@ class _Checker:
         """A contradiction overturns the latest supposition or, if there is none, the problem."""
         if self.suppositions:
             supposed, self.known = self.suppositions.pop()
-            _require(gives == supposed.opposite(), "it must conclude the supposition's opposite")
+            require(gives == supposed.opposite(), "it must conclude the supposition's opposite")
         else:
             self.refuted = True
 
@@ -119,34 +127,34 @@ class _Checker:
     def lags(self, step: Step) -> list[Lag]:
         """Each is implied by the constraint that it cites."""
         lags = [Lag(*lag) for lag in step["lags"]]
-        _require(bool(lags), "there are no lags, so they do not add up")
+        require(bool(lags), "there are no lags, so they do not add up")
         for lag in lags:
-            _require(all(type(field) is int for field in lag), "a lag must hold integers")
+            require(all(type(field) is int for field in lag), "a lag must hold integers")
             constraint = self.constraint(lag.constraint)
             box = {x.position: range(x.domain.size) for x in constraint.variables}
-            _require(sorted(box) == sorted([lag.x, lag.y]), "a lag is on other variables")
+            require(sorted(box) == sorted([lag.x, lag.y]), "a lag is on other variables")
             if step.get("counted"):
-                _require(step["rule"] == "cycle", "only a cycle can be counted")
-                _require(
+                require(step["rule"] == "cycle", "only a cycle can be counted")
+                require(
                     implies_count(constraint.condition, lag), f"{constraint} allows a smaller gap"
                 )
                 continue
-            _require(
+            require(
                 all(self.store.domain(x).in_ticks for x in box),
                 "a lag needs integer domains, or ticks",
             )
-            _require(lag.x_factor * lag.y_factor != 0, "a factor cannot be 0")
+            require(lag.x_factor * lag.y_factor != 0, "a factor cannot be 0")
             broken = Inequality({lag.y: lag.y_factor, lag.x: -lag.x_factor}, lag.gap - 1)
-            _require(not allows_some(constraint, box, broken), f"{constraint} allows a smaller gap")
+            require(not allows_some(constraint, box, broken), f"{constraint} allows a smaller gap")
         strided = step.get("strided", [])
-        _require(set(strided) <= {lag.x for lag in lags}, "it names the stride of another variable")
+        require(set(strided) <= {lag.x for lag in lags}, "it names the stride of another variable")
         return lags
 
     def allowed_by(self, cycle: list[Lag]) -> range:
         """The positions that the sum of a cycle's lags leaves to the first one's x."""
         for lag, following in zip(cycle, cycle[1:] + cycle[:1], strict=True):
             joins = lag.y == following.x and lag.y_factor * following.x_factor > 0
-            _require(joins, "the cycle is open")
+            require(joins, "the cycle is open")
         (start, constant, end), domain = total_of(cycle), self.store.domain(cycle[0].x)
         factor = start - end
         if factor > 0:
@@ -157,9 +165,9 @@ class _Checker:
 
     def bound(self, data: list[Value]) -> Bound:
         bound = Bound(*data)
-        _require(_is_index(bound.variable, len(self.store.names)), "it cites no real variable")
+        require(_is_index(bound.variable, len(self.store.names)), "it cites no real variable")
         size = self.store.domain(bound.variable).size
-        _require(bound.side in (">=", "<=") and _is_index(bound.position, size), "a bound is bad")
+        require(bound.side in (">=", "<=") and _is_index(bound.position, size), "a bound is bad")
         return bound
 
     def span(self, bound: Bound) -> range:
@@ -167,7 +175,7 @@ class _Checker:
         return range(bound.position, size) if bound.side == ">=" else range(bound.position + 1)
 
     def constraint(self, position: int) -> Constraint:
-        _require(_is_index(position, self.store.constraint_count), "it cites no real constraint")
+        require(_is_index(position, self.store.constraint_count), "it cites no real constraint")
         return self.store.constraint(position)
 
 
@@ -182,6 +190,6 @@ def _is_index(index: object, count: int) -> bool:
     return type(index) is int and 0 <= index < count
 
 
-def _require(fact: bool, complaint: str) -> None:
+def require(fact: bool, complaint: str) -> None:
     if not fact:
         raise CheckError(complaint)

@@ -28,6 +28,11 @@ def check_solution(problem: Problem, solution: Mapping[Name, Value] | None) -> N
     Traceback (most recent call last):
     crc_ref.model.errors.CheckError: constraint "order" (x < y) is broken by x = 2 and y = 1
     """
+    checked_values(problem, solution)
+
+
+def checked_values(problem: Problem, solution: Mapping[Name, Value] | None) -> dict[int, Value]:
+    """By the variables' positions."""
     store = store_of(problem)
     if not isinstance(solution, Mapping):
         raise CheckError(f"a solution maps each variable's name to its value; got {solution!r}")
@@ -59,6 +64,7 @@ def check_solution(problem: Problem, solution: Mapping[Name, Value] | None) -> N
         constraint = store.constraint(min(broken))
         given = " and ".join(f"{x} = {shown(values[x.position])}" for x in constraint.variables)
         raise CheckError(f"{cited(constraint)} is broken" + f" by {given}" * bool(given))
+    return values
 
 
 def _rows_hold(block: Rows, values: dict[int, Value], places: dict[int, int]) -> Iterator[bool]:

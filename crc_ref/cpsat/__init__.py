@@ -1,5 +1,6 @@
-"""OR-Tools CP-SAT, as an oracle, a peer or a way out of CRC. Takes a Problem, gives a CpModel."""
+"""OR-Tools CP-SAT, as an oracle, a peer or a way out of CRC. Problems go to it and come from it."""
 
 from crc_ref.cpsat.encoder import to_cp_model
+from crc_ref.cpsat.search import search
 
-__all__ = ["to_cp_model"]
+__all__ = ["search", "to_cp_model"]

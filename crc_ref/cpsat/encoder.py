@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from fractions import Fraction
 from itertools import product
 from typing import TypeAlias
@@ -38,17 +38,23 @@ def to_cp_model(problem: Problem) -> tuple[cp_model.CpModel, dict[Hashable, cp_m
     >>> cp_model.CpSolver().solve(model) == cp_model.OPTIMAL
     True
     """
+    encoder = encoded(problem, lambda: None)
+    return encoder.model, ByName((x.name, encoder.variables[x.position]) for x in problem.variables)
+
+
+def encoded(problem: Problem, pause: Callable[[], object]) -> Sums:
     encoder = _Encoder(problem)
     for constraint in problem.constraints:
+        pause()
         encoder.enforce(constraint.condition, True, [])
     if complaint := encoder.model.validate():
         raise LimitError(f"CP-SAT cannot hold this problem: {complaint}")
-    return encoder.model, ByName((x.name, encoder.variables[x.position]) for x in problem.variables)
+    return encoder
 
 
 class _Encoder(Sums):
     def __init__(self, problem: Problem) -> None:
-        super().__init__(cp_model.CpModel())
+        super().__init__(cp_model.CpModel(), problem.variables)
         for x in problem.variables:
             coded = x.domain if x.domain.is_integer else Domain(range(x.domain.size))
             self.include(self.declare(x, coded), max(abs(coded.tick(0)), coded.tick(-1)))

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from fractions import Fraction
+from functools import reduce
 from typing import NamedTuple
 
 from crc_ref.model import Domain, LimitError, Variable
-from crc_ref.model.expression import Operation
+from crc_ref.model.costs import Cost
+from crc_ref.model.expression import Operation, unchained
 from crc_ref.model.extras import needs_extra
 from crc_ref.model.quantities import amount
 from crc_ref.model.scope import Unknown
+from crc_ref.model.terms import Terms
 from crc_ref.model.values import Exact, Rational
 
 with needs_extra("cpsat"):
@@ -41,8 +44,8 @@ class Sum(NamedTuple):
 
 
 class Sums:
-    def __init__(self, model: cp_model.CpModel) -> None:
-        self.model = model
+    def __init__(self, model: cp_model.CpModel, own: Sequence[Variable]) -> None:
+        self.model, self._own = model, own
         self.variables: list[cp_model.IntVar] = []
         # No value of the variable with that index is further from zero.
         self._reach: list[int] = []
@@ -55,6 +58,14 @@ class Sums:
         self._reach.append(reach)
         return Sum({len(self.variables) - 1: 1}, 0)
 
+    def of_terms(self, terms: Terms) -> Sum:
+        """In time that is linear in their number. The constant is left out."""
+        total: dict[int, Rational] = {}
+        for weight, term in (*((w, self._own[x]) for x, w in terms.linear.items()), *terms.others):
+            for x, factor in self.of(term).terms.items():
+                total[x] = total.get(x, 0) + weight * factor
+        return Sum(total, 0)
+
     def of(self, operand: object) -> Sum:
         if isinstance(operand, Variable):
             if operand.position not in self._amounts:
@@ -62,13 +73,19 @@ class Sums:
             return self._amounts[operand.position]
         if not isinstance(operand, Operation):
             return Sum({}, amount(operand))
+        if isinstance(operand, Cost):
+            return self.looked_up(operand.variable, list(operand.ticks)).times(operand.unit)
+        first, rest = unchained(operand)
+        if rest:
+            addends = (self.of(each).times(1 if sign == "+" else -1) for sign, each in rest)
+            return reduce(Sum.plus, addends, self.of(first))
         if operand.operator == "elapsed":
             return self.elapsed(*operand.operands)
         parts = list(map(self.of, operand.operands))
         left, right = parts[0], parts[-1]
         match operand.operator:
-            case "+" | "-" as sign:
-                return left.plus(right if sign == "+" else right.times(-1))
+            case "+":
+                return left.plus(right)
             case "negative":
                 return left.times(-1)
             case "*" if isinstance(operand.operands[0], Variable | Operation):

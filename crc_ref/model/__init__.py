@@ -5,6 +5,7 @@ It takes variables and conditions as users write them, and gives a Store of flat
 
 from crc_ref.model.condition import Condition
 from crc_ref.model.constraint import Constraint, NotCRCError
+from crc_ref.model.costs import cost, weighted_sum
 from crc_ref.model.domain import Domain
 from crc_ref.model.errors import (
     CheckError,
@@ -13,7 +14,7 @@ from crc_ref.model.errors import (
     LimitError,
     TimeLimitError,
 )
-from crc_ref.model.expression import Variable
+from crc_ref.model.expression import Expression, Variable
 from crc_ref.model.functions import elapsed, maximum, minimum
 from crc_ref.model.problem import Problem
 from crc_ref.model.proof import Proof
@@ -26,6 +27,7 @@ __all__ = [
     "Condition",
     "Constraint",
     "Domain",
+    "Expression",
     "FormatError",
     "LimitError",
     "NotCRCError",
@@ -34,6 +36,7 @@ __all__ = [
     "Result",
     "TimeLimitError",
     "Variable",
+    "cost",
     "elapsed",
     "intervals",
     "matrix",
@@ -41,4 +44,5 @@ __all__ = [
     "minimum",
     "predicate",
     "table",
+    "weighted_sum",
 ]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import cast
 
 from crc_ref.model.condition import Condition
-from crc_ref.model.errors import CRCError
+from crc_ref.model.errors import BY_SEARCH, CRCError
 from crc_ref.model.expression import Variable
 from crc_ref.model.quantities import amount
 from crc_ref.model.syntax import shown
@@ -93,7 +93,7 @@ class NotCRCError(CRCError, ValueError):
         return (
             f"{cited(self.constraint)} is not CRC: for ({x}, {y}) "
             f"it allows {first}, {second} and {third} but forbids their median {median}"
-        ) + self._advice()
+        ) + f"{self._advice()}. {BY_SEARCH}"
 
     def _advice(self) -> str:
         variables, columns = self.constraint.variables, zip(*self.witness, strict=True)

@@ -39,10 +39,12 @@ _NUMPY_UNITS: dict[str, Rational] = {
 }
 
 
-def from_amount(number: Rational, dimension: str, domains: Sequence[Domain]) -> Value:
-    """For the value of an expression on these domains."""
+def from_amount(
+    number: Rational, dimension: str, domains: Sequence[Domain], kinds: Iterable[type] = ()
+) -> Value:
+    """For the value of an expression on these domains, with constants of these `kinds`."""
     if dimension not in TIMES:
-        return _as_kind(number, _kind_of_number(domains) if dimension else Fraction)
+        return _as_kind(number, _kind_of_number(domains, kinds))
     if number % 1:
         code, unit = next((code, unit) for code, unit in _NUMPY_UNITS.items() if not number % unit)
         return np.array(number // unit, f"{'m' if dimension == DURATION else 'M'}8[{code}]")[()]
@@ -58,8 +60,9 @@ def _as_kind(number: Rational, kind: type) -> Value:
     return float(number) if kind is float else exact(number) if decimal is None else decimal
 
 
-def _kind_of_number(domains: Iterable[Domain]) -> type:
+def _kind_of_number(domains: Iterable[Domain], others: Iterable[type] = ()) -> type:
     kinds = {type(value) for domain in domains for value in domain.labels or [domain[0]]}
+    kinds.update(others)
     return next((kind for kind in (Fraction, Decimal, float) if kind in kinds), Fraction)
 
 

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+BY_SEARCH = 'To solve it by search, use method="cpsat", or --method cpsat'
+
 
 class CRCError(Exception):
     """The base of this library's own errors.

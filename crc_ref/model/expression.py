@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable
 from datetime import timedelta
 from fractions import Fraction
-from typing import NoReturn, TypeAlias, cast
+from typing import NoReturn, SupportsIndex, TypeAlias, cast
 
 import numpy as np
 
@@ -237,7 +237,17 @@ class Operation(Expression):
         self.dimension = dimension_after(operator, operands)
 
     def evaluate(self, values: Assignment) -> Exact:
-        return calculate(self.operator, [value_of(operand, values) for operand in self.operands])
+        first, rest = unchained(self)
+        if not rest:
+            return calculate(self.operator, [value_of(each, values) for each in self.operands])
+        total: Exact = value_of(first, values)
+        for symbol, operand in rest:
+            total = calculate(symbol, [total, value_of(operand, values)])
+        return total
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Value:
+        first, rest = unchained(self)
+        return (_chained, (first, rest)) if rest else super().__reduce_ex__(protocol)
 
 
 class Variable(Expression):
@@ -276,6 +286,21 @@ class Variable(Expression):
 
     def __repr__(self) -> str:
         return label(self.name)
+
+
+def unchained(node: Value) -> tuple[Value, list[tuple[str, Value]]]:
+    """What a sum starts from, and what it adds or takes. sum() leans too far for recursion."""
+    rest = []
+    while type(node) is Operation and node.operator in ("+", "-"):
+        rest.append((node.operator, node.operands[1]))
+        node = node.operands[0]
+    return node, rest[::-1]
+
+
+def _chained(total: Value, rest: list[tuple[str, Value]]) -> Value:
+    for symbol, operand in rest:
+        total = _sum(total, symbol, 1 if symbol == "+" else -1, operand)
+    return total
 
 
 def _compare(left: Expression, operator: str, right: Value) -> Condition:

@@ -76,6 +76,4 @@ def _reach(atom: Atom, domains: Domains) -> int:
     inside = _magnitude(atom.terms, domains) + abs(atom.constant)
     if isinstance(atom, Quotient):
         return inside + atom.divisor
-    return inside + (
-        atom.calendar.size if isinstance(atom, Rank) else max(map(abs, atom.domain.unsorted))
-    )
+    return inside + (atom.calendar.size if isinstance(atom, Rank) else max(map(abs, atom.entries)))

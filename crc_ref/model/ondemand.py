@@ -12,7 +12,7 @@ class OnDemand(Sequence[Item]):
     """The items at `span`, each made when it is first asked for."""
 
     def __init__(self, item_at: Callable[[int], Item], span: range) -> None:
-        self._item_at, self._span = item_at, span
+        self.item_at, self.span = item_at, span
         self._seen: dict[object, Item] = {}
 
     @overload
@@ -24,19 +24,19 @@ class OnDemand(Sequence[Item]):
             return self._seen[index]
         except (KeyError, TypeError):
             if isinstance(index, slice):
-                return OnDemand(self._item_at, self._span[index])
-        return self._seen.setdefault(index, self._item_at(self._span[index]))
+                return OnDemand(self.item_at, self.span[index])
+        return self._seen.setdefault(index, self.item_at(self.span[index]))
 
     def __iter__(self) -> Iterator[Item]:
-        return map(self._item_at, self._span)
+        return map(self.item_at, self.span)
 
     def __contains__(self, item: object) -> bool:
         # By identity, because == on variables builds a condition.
         position = getattr(item, "position", -1)
-        return position in self._span and self._item_at(position) is item
+        return position in self.span and self.item_at(position) is item
 
     def __len__(self) -> int:
-        return len(self._span)
+        return len(self.span)
 
     def __repr__(self) -> str:
         return f"[{', '.join(map(repr, self[:10]))}{', ...' if len(self) > 10 else ''}]"

@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from crc_ref.model.arithmetic import calculate
+from crc_ref.model.costs import Cost
 from crc_ref.model.domain import Domain
 from crc_ref.model.expression import Operation, Variable
 from crc_ref.model.lookups import counts_below
@@ -41,19 +42,20 @@ class Rank(NamedTuple):
         return counts_below(self.calendar, totals)
 
 
-class Unsorted(NamedTuple):
-    """The tick of a variable, the one term, whose times were listed out of order."""
+class Entry(NamedTuple):
+    """Looked up by the position of a variable, the one term: a cost, or an unsorted time's tick."""
 
     terms: tuple[tuple[Atom, int], ...]
     constant: int
     domain: Domain
+    entries: tuple[int, ...]
 
-    def of(self, positions: Value) -> Value:
-        return np.array(self.domain.unsorted, dtype=object)[positions.astype(np.int64)]
+    def of(self, ticks: Value) -> Value:
+        return np.array(self.entries, dtype=object)[counts_below(self.domain, ticks)]
 
 
 # A variable's position stands for the integer in its domain's runs.
-Atom: TypeAlias = int | Quotient | Rank | Unsorted
+Atom: TypeAlias = int | Quotient | Rank | Entry
 Terms: TypeAlias = Iterable[tuple[Atom, int]]
 
 
@@ -78,7 +80,13 @@ def piecewise(operand: object, scope: Collection[int]) -> Piecewise:
         x, domain = operand.position, operand.domain
         if x not in scope:
             return Sum({}, amount(domain[0]))
-        return Sum({Unsorted(((x, 1),), 0, domain) if domain.unsorted else x: operand.unit}, 0)
+        atom = Entry(((x, 1),), 0, domain, domain.unsorted) if domain.unsorted else x
+        return Sum({atom: operand.unit}, 0)
+    if isinstance(operand, Cost):
+        x, domain, unit = operand.variable.position, operand.variable.domain, operand.unit
+        if x not in scope:
+            return Sum({}, operand.amounts[0])
+        return Sum({Entry(((x, 1),), 0, domain, operand.ticks): unit}, 0)
     if not isinstance(operand, Operation):
         return Sum({}, amount(operand))
     operator, operands = operand.operator, operand.operands
@@ -155,9 +163,9 @@ def extremes(terms: Terms, ends: Mapping[int, tuple[int, int]]) -> tuple[int, in
     for atom, factor in terms:
         if isinstance(atom, int):
             low, high = ends[atom]
-        elif isinstance(atom, Unsorted):
-            first, last = extremes(atom.terms, ends)
-            low, high = (pick(atom.domain.unsorted[first : last + 1]) for pick in (min, max))
+        elif isinstance(atom, Entry):
+            first, last = map(atom.domain.count_below, extremes(atom.terms, ends))
+            low, high = (pick(atom.entries[first : last + 1]) for pick in (min, max))
         else:
             low, high = (atom.of(end + atom.constant) for end in extremes(atom.terms, ends))
         least += min(factor * low, factor * high)

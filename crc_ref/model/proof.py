@@ -1,12 +1,13 @@
-"""A refutation as plain data. docs/formats.md has the format."""
+"""A proof as plain data. docs/formats.md has the format."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
-from crc_ref.model.values import Value, escaped
+from crc_ref.model.values import Rational, Value, escaped
 
 PROOF_VERSION = 1
 Step: TypeAlias = dict[str, Value]
@@ -37,7 +38,7 @@ class Lag(NamedTuple):
 
 
 class Proof(dict[str, Value]):
-    """Why a problem has no solution. str() reads it out, and json.dumps() saves it.
+    """Why there is no solution, or no better one. str() reads it out, and json.dumps() saves it.
 
     Proof(json.loads(text)) makes a saved one readable again.
 
@@ -49,9 +50,24 @@ class Proof(dict[str, Value]):
     """
 
     def __str__(self) -> str:
-        lines = [line for step in self["steps"] for line in step["text"].split("\n")]
+        lines = [] if "goals" in self else _lines(self)
+        for goal in self.get("goals", []):
+            lines.append(goal["text"])
+            for number, case in enumerate(goal["cases"], start=1):
+                lines += [f"  case {number}:"] * (len(goal["cases"]) > 1)
+                lines += [f"  {'  ' * (len(goal['cases']) > 1)}{line}" for line in _lines(case)]
         lines += [f"({self['hint']})"] if "hint" in self else []
         return "\n".join(map(escaped, lines))
+
+
+def _lines(refutation: Step) -> list[str]:
+    return [line for step in refutation["steps"] for line in step["text"].split("\n")]
+
+
+def rational(text: str) -> Rational:
+    """A proof keeps a weight as text, such as "3" or "-1/2", which no reader of JSON rounds."""
+    numerator, _, denominator = text.partition("/")
+    return Fraction(int(numerator), int(denominator)) if denominator else int(numerator)
 
 
 def total_of(cycle: Sequence[Lag]) -> tuple[int, int, int]:

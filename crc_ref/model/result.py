@@ -1,10 +1,10 @@
-"""What solving is asked for, and what it returns."""
+"""What solving returns."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import TypeAlias, TypeVar
 
 from crc_ref.model.errors import warn
 from crc_ref.model.expression import Variable
@@ -55,16 +55,19 @@ class Stats:
 class Result:
     """`solution` maps each variable's name to its value, or is None if there is none.
 
+    `objective` is the value of what was minimized or maximized: a list, if that was a list.
+
     >>> import crc_fast as crc
     >>> p = crc.Problem()
     >>> x = p.add_variable("x", range(3, 9))
-    >>> result = crc.solve(p, minimize=x)
-    >>> result.satisfiable, result.solution, result.solution[x], result.stats.method
-    (True, {'x': 3}, 3, 'propagation')
+    >>> result = crc.solve(p, minimize=x + 4)
+    >>> result.satisfiable, result.solution, result.solution[x], result.objective
+    (True, {'x': 3}, 3, 7)
     """
 
     solution: Solution | None
     stats: Stats
+    objective: Value = None
 
     @property
     def satisfiable(self) -> bool:
@@ -72,22 +75,6 @@ class Result:
 
     def __bool__(self) -> bool:
         return self.satisfiable
-
-
-class Objective(NamedTuple):
-    """Variable positions in order of priority, each to be as low (or as high) as it can."""
-
-    positions: list[int]
-    maximize: bool
-
-
-def objective(store: Store, minimize: Variables | None, maximize: Variables | None) -> Objective:
-    if minimize is not None and maximize is not None:
-        raise ValueError("give minimize or maximize, not both")
-    wanted = minimize if maximize is None else maximize
-    goal = Objective([] if wanted is None else store.own_positions(wanted), maximize is not None)
-    warn_if_unsorted(store, goal.positions)
-    return goal
 
 
 def warn_if_unsorted(store: Store, positions: Iterable[int] | None = None) -> None:

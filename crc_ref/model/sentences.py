@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from crc_ref.model.constraint import default_name
+from crc_ref.model.limits import Cited
 from crc_ref.model.proof import Bound, Lag, Step, total_of
 from crc_ref.model.quantities import (
     DURATION,
@@ -17,7 +18,6 @@ from crc_ref.model.quantities import (
     common_unit,
     worded,
 )
-from crc_ref.model.store import Store
 from crc_ref.model.syntax import spell
 from crc_ref.model.values import Rational, escaped, label
 
@@ -26,7 +26,7 @@ _NUMBER = re.compile(r"Fraction\((-?\d+), (\d+)\)|-?\d+\.\d+")
 _TIMEDELTA = re.compile(r"(?:(-?\d+) days?, )?(\d+):(\d\d):(\d\d(?:\.\d{6})?)")
 
 
-def sentences(store: Store, step: Step) -> Iterator[str]:
+def sentences(store: Cited, step: Step) -> Iterator[str]:
     if "lags" not in step:
         yield _inference(store, step)
         return
@@ -37,9 +37,13 @@ def sentences(store: Store, step: Step) -> Iterator[str]:
     lags = []
     for lag in step["lags"]:
         lags.append(Lag(*lag))
-        claim = (_counted if step.get("counted") else _lag)(store, lags[-1])
-        yield f"{_constraint(store, lags[-1].constraint)} gives {claim}"
+        yield lag_sentence(store, lags[-1], bool(step.get("counted")))
     yield _conclusion(store, step, lags)
+
+
+def lag_sentence(store: Cited, lag: Lag, is_counted: bool) -> str:
+    claim = (_counted if is_counted else _lag)(store, lag)
+    return f"{_constraint(store, lag.constraint)} gives {claim}"
 
 
 def respelled(text: str) -> str:
@@ -58,7 +62,7 @@ def respelled(text: str) -> str:
     return _NUMBER.sub(number, _TIMEDELTA.sub(duration, text.replace(_AS_LISTED, "")))
 
 
-def _conclusion(store: Store, step: Step, lags: list[Lag]) -> str:
+def _conclusion(store: Cited, step: Step, lags: list[Lag]) -> str:
     first = lags[0]
     name, domain = label(store.names[first.x]), store.domain(first.x)
     if step["rule"] == "climb":
@@ -86,7 +90,7 @@ def _conclusion(store: Store, step: Step, lags: list[Lag]) -> str:
     return f"{subject} {name} {limit}, which is outside its domain"
 
 
-def _inference(store: Store, step: Step) -> str:
+def _inference(store: Cited, step: Step) -> str:
     premises = [_bound(store, Bound(*bound)) for bound in step.get("given", [])]
     if "constraint" in step:
         premises.append(_constraint(store, step["constraint"]))
@@ -100,24 +104,24 @@ def _inference(store: Store, step: Step) -> str:
     return f"{clash}, so {gives}" if gives else clash
 
 
-def _bound(store: Store, bound: Bound) -> str:
+def _bound(store: Cited, bound: Bound) -> str:
     domain = store.domain(bound.variable)
     value = spell(domain[bound.position]) + _AS_LISTED * bool(domain.unsorted)
     return f"{label(store.names[bound.variable])} {bound.side} {value}"
 
 
-def _constraint(store: Store, position: int) -> str:
+def _constraint(store: Cited, position: int) -> str:
     constraint = store.constraint(position)
     is_named = constraint.name != default_name(position)
     return f'"{escaped(constraint.name)}"' if is_named else f"({constraint})"
 
 
-def _counted(store: Store, lag: Lag) -> str:
+def _counted(store: Cited, lag: Lag) -> str:
     x, y = (label(store.names[z]) for z in (lag.x, lag.y)[:: lag.x_factor])
     return f"elapsed({x}, {y}) >= {lag.gap}"
 
 
-def _in_amounts(store: Store, lag: Lag) -> tuple[Rational, Rational, Rational]:
+def _in_amounts(store: Cited, lag: Lag) -> tuple[Rational, Rational, Rational]:
     """The lag's x_factor, gap and y_factor. A time has the least factor that it can."""
     x, y = store.domain(lag.x), store.domain(lag.y)
     if not (x.scale or y.scale):
@@ -128,7 +132,7 @@ def _in_amounts(store: Store, lag: Lag) -> tuple[Rational, Rational, Rational]:
     return factors[0] / common, lag.gap / common, factors[1] / common
 
 
-def _lag(store: Store, lag: Lag) -> str:
+def _lag(store: Cited, lag: Lag) -> str:
     (a, gap, b), x, y = _in_amounts(store, lag), store.domain(lag.x), store.domain(lag.y)
     measured = DURATION if x.dimension in TIMES or y.dimension in TIMES else NUMBER
     terms = []

@@ -52,6 +52,9 @@ def spell(leaf: Value) -> str:
         return f"<{getattr(leaf, 'size', None) or len(leaf)} values>"
     if isinstance(leaf, list):
         return f"[{', '.join(map(spell, leaf))}]"
+    if isinstance(leaf, dict):
+        pairs = (f"{spell(key)}: {spell(entry)}" for key, entry in leaf.items())
+        return f"<{len(leaf)} costs>" if len(leaf) > _VALUES_SHOWN else f"{{{', '.join(pairs)}}}"
     return repr(leaf) if isinstance(leaf, str | Fraction | tuple) else escaped(leaf)
 
 
@@ -72,6 +75,8 @@ def render(node: object, speller: Speller = spell, binding: int = 0) -> str:
         subject = render(operands[0], speller)
         bare = operands[0].operator in ("", "itself") and subject not in ("True", "False")
         text = f"{subject if bare else f'({subject})'}.{operator}({render(operands[1], speller)})"
+    elif operator == "cost":
+        text = f"cost({speller(operands[0])}, {speller(cast('Value', node).listed())})"
     elif operator not in _BINDING:
         text = f"{operator}({', '.join(render(operand, speller) for operand in operands)})"
     elif len(operands) == 1:
@@ -87,6 +92,8 @@ def _chain(node: object, speller: Speller, own: int) -> str:
     """In a loop, because a sum of many variables leans too far left for recursion."""
     tail = []
     while isinstance(node, Node) and _BINDING.get(node.operator) == own:
-        tail.append(f" {node.operator} {render(node.operands[1], speller, own + 1)}")
+        right = node.operands[1]
+        binding = own + (not getattr(right, "needs_no_brackets", False) or node.operator != "+")
+        tail.append(f" {node.operator} {render(right, speller, binding)}")
         node = node.operands[0]
     return render(node, speller, own) + "".join(reversed(tail))

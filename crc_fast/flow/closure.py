@@ -1,0 +1,216 @@
+"""The most gainful set of literals that is closed under implications, by Hochbaum's pseudoflow.
+
+Gains flow along implications, which have no capacities, and only along the edges of a forest.
+Each root keeps what its tree has over or lacks. A tree with something over hangs itself from one
+that it implies, and passes that on to the root; an edge that cannot carry it splits the tree.
+Labels count the steps to a lack, and the highest goes first. Above a label that no literal has,
+nothing can reach one, and so all there is in the set.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from crc_fast.runtime import (
+    Int32s,
+    Integers,
+    Records,
+    UInt32s,
+    Watch,
+    fields,
+    helper,
+    kernel,
+    run_exactly,
+    unsigned,
+    wide,
+)
+
+NONE, CHOSEN = -1, 2**31 - 1
+# `arc` joins a literal to its parent, and `rises` if it points there. Children form a list through
+# `after` and `before`; so do the roots of one label that have something over, through `after`.
+LITERAL = np.dtype(
+    [
+        (name, np.int32)
+        for name in ("parent", "child", "after", "before", "arc", "rises", "next_child", "next_arc")
+    ]
+)
+LEVEL = np.dtype([(name, np.int32) for name in ("count", "first", "last")])
+STATE = fields("highest seeded work")
+
+
+class Pseudoflow(NamedTuple):
+    """A literal implies heads[start[literal]:start[literal + 1]]."""
+
+    start: UInt32s
+    heads: UInt32s
+    held: Integers  # [literal] what a root has over; for any other, the flow on its arc
+    label: Int32s  # [literal] CHOSEN once it is known to be in the set
+    forest: Records  # [literal] LITERAL
+    levels: Records  # [label] LEVEL
+    state: Records  # [1] STATE
+
+
+def best_closure(start: UInt32s, heads: UInt32s, gains: Integers, watch: Watch) -> Pseudoflow:
+    count = len(gains)
+    forest = np.full(count, NONE, dtype=LITERAL)
+    forest["next_arc"] = start[:-1]
+    levels = np.full(count + 3, NONE, dtype=LEVEL)
+    levels["count"] = 0
+    levels["count"][0] = count
+    label, state = np.zeros(count, dtype=np.int32), np.zeros(1, dtype=STATE)
+    flow = Pseudoflow(start, heads, gains.copy(), label, forest, levels, state)
+    while state[0]["seeded"] < count or state[0]["highest"]:
+        watch.check(state[0]["work"] / (state[0]["work"] + len(heads) + count))
+        run_exactly(_work_on, flow)
+    return flow
+
+
+@kernel
+def _work_on(flow: Pseudoflow, quota: int) -> None:
+    state, levels = flow.state[0], flow.levels
+    limit = state["work"] + quota
+    while state["work"] < limit and state["seeded"] < len(flow.held):
+        if flow.held[state["seeded"]] > 0:
+            _enlist(flow, wide(state["seeded"]))
+        state["seeded"] += 1
+        state["work"] += 1
+    while state["work"] < limit and state["highest"]:
+        level = levels[state["highest"]]
+        root = wide(level["first"])
+        state["work"] += 1
+        if root == NONE:
+            state["highest"] -= 1
+            continue
+        level["first"] = flow.forest[unsigned(root)]["after"]
+        _search(flow, root, levels[state["highest"] - 1]["count"] == 0)
+
+
+@helper
+def _search(flow: Pseudoflow, root: int, is_cut_off: bool) -> None:
+    """Among the tree's literals that have the root's label, find one that implies a lower label,
+    and merge there. Those that have none go up a label. A tree that `is_cut_off` is all chosen."""
+    forest, label = flow.forest, wide(flow.label[unsigned(root)])
+    literal, is_new = root, True
+    while True:
+        record = forest[unsigned(literal)]
+        if is_new:
+            record["next_child"] = record["child"]
+            arc = NONE if is_cut_off else _arc_to(flow, literal, label - 1)
+            if arc != NONE:
+                _merge(flow, literal, arc, root)
+                return
+        flow.state[0]["work"] += 1
+        child = wide(record["next_child"])
+        if child != NONE:
+            record["next_child"] = forest[unsigned(child)]["after"]
+            is_new = is_cut_off or flow.label[unsigned(child)] == label
+            literal = child if is_new else literal
+            continue
+        _relabel(flow, literal, CHOSEN if is_cut_off else label + 1)
+        if literal == root:
+            break
+        literal, is_new = wide(record["parent"]), False
+    if not is_cut_off:
+        _enlist(flow, root)
+
+
+@helper
+def _arc_to(flow: Pseudoflow, literal: int, label: int) -> int:
+    record = flow.forest[unsigned(literal)]
+    first, stop = wide(record["next_arc"]), wide(flow.start[unsigned(literal + 1)])
+    arc = first
+    while arc < stop and flow.label[flow.heads[unsigned(arc)]] != label:
+        arc += 1
+    record["next_arc"] = arc
+    flow.state[0]["work"] += arc - first
+    return arc if arc < stop else NONE
+
+
+@helper
+def _relabel(flow: Pseudoflow, literal: int, label: int) -> None:
+    flow.levels[unsigned(flow.label[unsigned(literal)])]["count"] -= 1
+    flow.label[unsigned(literal)] = label
+    if label != CHOSEN:
+        flow.levels[unsigned(label)]["count"] += 1
+        flow.forest[unsigned(literal)]["next_arc"] = flow.start[unsigned(literal)]
+
+
+@helper
+def _enlist(flow: Pseudoflow, root: int) -> None:
+    """It has something over, and joins the end of its label's queue."""
+    if flow.label[unsigned(root)] == 0:
+        _relabel(flow, root, 1)
+    label = wide(flow.label[unsigned(root)])
+    level = flow.levels[unsigned(label)]
+    if level["first"] == NONE:
+        level["first"] = root
+    else:
+        flow.forest[unsigned(level["last"])]["after"] = root
+    level["last"], flow.forest[unsigned(root)]["after"] = root, NONE
+    flow.state[0]["highest"] = max(flow.state[0]["highest"], label)
+
+
+@helper
+def _merge(flow: Pseudoflow, literal: int, arc: int, root: int) -> None:
+    """Hang the tree from the arc's head by `literal`, and pass on what its `root` had over."""
+    forest, held = flow.forest, flow.held
+    parent, rises, carried = wide(flow.heads[unsigned(arc)]), 1, 0
+    while parent != root:
+        record = forest[unsigned(literal)]
+        above, its_arc, its_rises = (
+            wide(record["parent"]),
+            wide(record["arc"]),
+            wide(record["rises"]),
+        )
+        _detach(forest, literal)
+        _attach(forest, literal, parent)
+        record["arc"], record["rises"] = arc, rises
+        held[unsigned(literal)], carried = carried, held[unsigned(literal)]
+        literal, parent, arc, rises = above, literal, its_arc, 1 - its_rises
+    _pass_up(flow, root, carried)
+
+
+@helper
+def _pass_up(flow: Pseudoflow, literal: int, over: int) -> None:
+    forest, held = flow.forest, flow.held
+    while over and forest[unsigned(literal)]["parent"] != NONE:
+        record, carried = forest[unsigned(literal)], held[unsigned(literal)]
+        parent = wide(record["parent"])
+        flow.state[0]["work"] += 1
+        if record["rises"] or carried >= over:
+            held[unsigned(literal)] += over if record["rises"] else -over
+        else:
+            _detach(forest, literal)
+            held[unsigned(literal)], over = over - carried, carried
+            _enlist(flow, literal)
+        literal = parent
+    if over:
+        had = held[unsigned(literal)]
+        held[unsigned(literal)] += over
+        if had <= 0 < had + over:
+            _enlist(flow, literal)
+
+
+@helper
+def _detach(forest: Records, literal: int) -> None:
+    record = forest[unsigned(literal)]
+    if record["parent"] == NONE:
+        return
+    if record["before"] == NONE:
+        forest[unsigned(record["parent"])]["child"] = record["after"]
+    else:
+        forest[unsigned(record["before"])]["after"] = record["after"]
+    if record["after"] != NONE:
+        forest[unsigned(record["after"])]["before"] = record["before"]
+    record["parent"] = NONE
+
+
+@helper
+def _attach(forest: Records, literal: int, parent: int) -> None:
+    record, first = forest[unsigned(literal)], wide(forest[unsigned(parent)]["child"])
+    record["parent"], record["after"], record["before"] = parent, first, NONE
+    forest[unsigned(parent)]["child"] = literal
+    if first != NONE:
+        forest[unsigned(first)]["before"] = literal

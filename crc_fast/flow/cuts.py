@@ -1,0 +1,178 @@
+"""Any costs of single variables on a monotone network, as a minimum cut.
+
+There is a literal for each bound that a rising node can pass. Each implies the one below it, and
+what its links force. So the solutions are the closed sets of literals, and a literal's gain is what
+its step saves.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from crc_fast.flow.closure import CHOSEN, NONE, best_closure
+from crc_fast.flow.parts import Parts, Room, way_up
+from crc_fast.flow.reasons import Reasons, in_whole_units
+from crc_fast.network import CLAUSE, FLOOR, TRIGGER, ends_of, implied, level_of, rank_of
+from crc_fast.propagation import Reach
+from crc_fast.runtime import (
+    QUOTA,
+    Flags,
+    Int64s,
+    Integers,
+    Record,
+    UInt32s,
+    Watch,
+    helper,
+    kernel,
+    unsigned,
+)
+
+MAX_ARCS = 2**31 - 2
+BYTES_PER_LITERAL, BYTES_PER_ARC = 160, 8
+# For an arc between two literals of one variable that cites no constraint.
+_CHAIN = 2**32 - 1
+
+
+class Literals(NamedTuple):
+    """Literal first[v] + k says that v's rising node is more than k values above its bound."""
+
+    first: Int64s  # [variable], and the end
+    start: UInt32s  # [literal + 2] counts, and then where the next of its arcs goes
+    heads: UInt32s  # [arc]; empty while counting
+    constraints: UInt32s  # [arc]
+
+
+class Cut:
+    """Of the `members`, which are whole monotone parts.
+
+    `heights` gives the cost at some offsets of one of the `curved` variables. `foresee` hears of
+    the numbers of literals and arcs before they are made.
+    """
+
+    def __init__(
+        self,
+        room: Room,
+        parts: Parts,
+        members: Flags,
+        slopes: Integers,
+        curved: Collection[int],
+        heights: Callable[[int, Int64s], Integers],
+        foresee: Callable[[float, float], None],
+        watch: Watch,
+    ) -> None:
+        self._room, self._parts, self._members = room, parts, members
+        tops, is_reversed = room.top * members, parts.leader & 1 == 1
+        foresee(tops.sum(dtype=np.float64), 0)
+        self._literals = literals = _implications(room, parts, tops, foresee, watch)
+        gains = np.where(is_reversed, slopes, -slopes).repeat(tops)
+        gains = gains.astype(object) if curved else gains
+        for x in curved:
+            own = gains[literals.first[x] : literals.first[x + 1]]
+            for piece in watch.pieces(len(own), 1 << 14):
+                offsets = np.arange(piece.start, min(piece.stop, len(own)) + 1)
+                own[piece] = -np.diff(heights(x, len(own) - offsets if is_reversed[x] else offsets))
+        gains, self._unit = in_whole_units(gains)
+        self._flow = best_closure(literals.start[:-1], literals.heads, gains, watch)
+
+    def offsets(self) -> Int64s:
+        chosen = np.diff(np.append(0, np.cumsum(self._flow.label == CHOSEN))[self._literals.first])
+        return np.where(self._parts.leader & 1, self._room.top - chosen, chosen)
+
+    def explain(self, reasons: Reasons, watch: Watch) -> None:
+        forest, held, literals = self._flow.forest, self._flow.held, self._literals
+        used = np.flatnonzero((forest["parent"] != NONE) & (held != 0))
+        used = used[literals.constraints[forest["arc"][used]] != _CHAIN]
+        used = used[np.argsort(forest["arc"][used])]
+        arcs, tails = (
+            forest["arc"][used],
+            np.where(forest["rises"][used], used, forest["parent"][used]),
+        )
+        columns = held[used].tolist(), literals.constraints[arcs].tolist()
+        ends = self._reaches(tails), self._reaches(literals.heads[arcs].astype(np.int64))
+        for flow, constraint, given, gives in watch.over(zip(*columns, *ends, strict=True)):
+            reasons.implications.append((flow * self._unit, constraint, given, gives))
+        reasons.nodes.update(np.flatnonzero(self._members.repeat(2)).tolist())
+
+    def _reaches(self, literals: Int64s) -> list[Reach]:
+        first = self._literals.first
+        variables = np.searchsorted(first, literals, side="right") - 1
+        nodes = self._parts.rising[variables]
+        ranks = self._room.skipped[nodes] + literals - first[variables] + 1
+        return list(map(Reach, nodes.tolist(), ranks.tolist()))
+
+
+def _implications(
+    room: Room, parts: Parts, tops: Int64s, foresee: Callable[[float, float], None], watch: Watch
+) -> Literals:
+    """A counting sort: the same walk counts the arcs, and then places them."""
+    first = np.append(0, np.cumsum(tops))
+    none, count = np.empty(0, dtype=np.uint32), first.item(-1)
+    literals = Literals(first, np.zeros(count + 2, dtype=np.uint32), none, none)
+    chained = np.ones(count + 1, dtype=np.bool_)
+    chained[first] = False
+    literals.start[2:] = chained[:-1]
+    _walk(room, parts, literals, watch)
+    foresee(count, arcs := int(literals.start.sum(dtype=np.int64)))
+    np.add.accumulate(literals.start, out=literals.start)
+    literals = literals._replace(
+        heads=np.empty(arcs, dtype=np.uint32), constraints=np.empty(arcs, dtype=np.uint32)
+    )
+    above = np.flatnonzero(chained)
+    literals.heads[literals.start[above + 1]] = above - 1
+    literals.constraints[literals.start[above + 1]] = _CHAIN
+    literals.start[above + 1] += 1
+    if arcs:
+        _walk(room, parts, literals, watch)
+    return literals
+
+
+def _walk(room: Room, parts: Parts, literals: Literals, watch: Watch) -> None:
+    done = 0
+    while done < len(parts.binds):
+        watch.check()
+        done = _follow_links(room, parts, literals, done, QUOTA)
+
+
+@kernel
+def _follow_links(room: Room, parts: Parts, literals: Literals, index: int, quota: int) -> int:
+    while index < len(parts.binds) and quota > 0:
+        quota -= 1
+        if parts.binds[unsigned(index)]:
+            quota -= _follow(room, literals, room.network.links[unsigned(index)], parts)
+        index += 1
+    return index
+
+
+@helper
+def _follow(room: Room, literals: Literals, link: Record, parts: Parts) -> int:
+    """An arc from each literal that forces more than the one below it. Returns the work done."""
+    network, backward = room.network, way_up(parts, link)
+    source, target = ends_of(link, backward)
+    tails, heads = literals.first[unsigned(source >> 1)], literals.first[unsigned(target >> 1)]
+    below, held = room.skipped[unsigned(source)], room.bound[unsigned(target)]
+    first, stop = 0, literals.first[unsigned((source >> 1) + 1)] - tails
+    if stop == 1 and room.top[unsigned(target >> 1)] == 1:
+        _add_arc(literals, tails, heads, link)
+        return 0
+    if link["kind"] == CLAUSE and stop:
+        first = rank_of(network, source, 1 - link[FLOOR] if backward else link[TRIGGER]) - below - 1
+        stop = first + 1
+    for k in range(first, stop):
+        level = level_of(network, source, below + k + 1)
+        forced = implied(network, link, backward, level, held)
+        if forced > held:
+            rank = rank_of(network, target, forced)
+            held = level_of(network, target, rank)
+            _add_arc(literals, tails + k, heads + rank - room.skipped[unsigned(target)] - 1, link)
+    return int(stop - first)
+
+
+@helper
+def _add_arc(literals: Literals, tail: int, head: int, link: Record) -> None:
+    if len(literals.heads):
+        at = literals.start[unsigned(tail + 1)]
+        literals.heads[at], literals.constraints[at] = head, link["constraint"]
+    literals.start[unsigned(tail + 1 + (len(literals.heads) == 0))] += 1

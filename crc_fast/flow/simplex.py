@@ -1,0 +1,198 @@
+"""The network simplex method, for the least weighted sum of potentials that obey lags.
+
+Each arc says potential[head] >= potential[tail] + gap. The dual is a flow without capacities, in
+which each node takes in its weight. A spanning tree of tight arcs carries it. A pivot brings in
+a broken arc, sends flow round the cycle that it closes, and drops an arc that runs dry.
+
+The root stands for zero, and each node's two bounds are arcs, so the first tree needs no artificial
+ones. Ties are broken by Cunningham's rule, which rules out cycling. The entering arc is the worst
+in a block, as Grigoriadis proposed; blocks of a third of the usual √m measured best.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from crc_fast.runtime import (
+    Integers,
+    Records,
+    UInt32s,
+    Watch,
+    fields,
+    helper,
+    kernel,
+    run_exactly,
+    unsigned,
+    wide,
+)
+
+# A ring in preorder. `arc` joins a node to its parent, and `rises` if it points there.
+NODE = np.dtype(
+    [(name, np.int32) for name in ("after", "depth", "before", "parent", "arc", "rises")]
+)
+STATE = fields("next_arc unbroken block pivots")
+
+
+class Simplex(NamedTuple):
+    """The root is the last node. The last arcs are each other node's lower and upper bound."""
+
+    tails: UInt32s
+    heads: UInt32s
+    gaps: Integers
+    potential: Integers  # [node]
+    flow: Integers  # [node] on its arc; arcs outside the tree have none
+    tree: Records  # [node] NODE
+    state: Records  # [1] STATE
+
+
+def least_potentials(
+    tails: UInt32s, heads: UInt32s, gaps: Integers, tops: Integers, weights: Integers, watch: Watch
+) -> Simplex:
+    """Each potential lies in 0..top, and some choice of them must obey all arcs.
+
+    No gap may be much larger than the tops. The root, if arcs mention it, is node len(tops).
+    """
+    count, nodes = len(tops), np.arange(len(tops), dtype=np.uint32)
+    root = np.full_like(nodes, count)
+    # A potential is a sum of gaps along a path in the tree.
+    longest = (count + 2) * (2 * int(tops.max(initial=0)) + 2)
+    kind = np.int64 if longest < 2**62 else object
+    tree = np.zeros(count + 1, dtype=NODE)
+    tree["after"], tree["before"] = (
+        np.roll(np.arange(count + 1), -1),
+        np.roll(np.arange(count + 1), 1),
+    )
+    star = tree[:count]
+    star["parent"], star["depth"], star["rises"] = count, 1, weights <= 0
+    star["arc"] = len(tails) + nodes + count * star["rises"]
+    simplex = Simplex(
+        np.concatenate([tails, root, nodes]),
+        np.concatenate([heads, nodes, root]),
+        np.concatenate([gaps, 0 * tops, -tops]).astype(kind, copy=False),
+        np.append(tops * star["rises"], 0).astype(kind, copy=False),
+        np.append(np.abs(weights), 0),
+        tree,
+        np.zeros(1, dtype=STATE),
+    )
+    state = simplex.state[0]
+    state["block"] = max(16, math.isqrt(len(simplex.tails)) // 3)
+    while state["unbroken"] < len(simplex.tails):
+        watch.check(state["pivots"] / (state["pivots"] + count))
+        run_exactly(_pivot_on, simplex)
+    return simplex
+
+
+@kernel
+def _pivot_on(simplex: Simplex, quota: int) -> None:
+    """Until all the arcs in a row have been found unbroken."""
+    state, count = simplex.state[0], len(simplex.tails)
+    while quota > 0 and state["unbroken"] < count:
+        first = wide(state["next_arc"])
+        stop = min(first + wide(state["block"]), count)
+        state["next_arc"] = stop if stop < count else 0
+        state["unbroken"] += stop - first
+        quota -= stop - first
+        entering = _most_broken(simplex, first, stop)
+        if entering >= 0:
+            quota -= _pivot(simplex, entering)
+            state["unbroken"] = 0
+            state["pivots"] += 1
+
+
+@helper
+def _most_broken(simplex: Simplex, first: int, stop: int) -> int:
+    worst, found = 0, -1
+    for arc in range(first, stop):
+        shortfall = _shortfall(simplex, unsigned(arc))
+        if shortfall > worst:
+            worst, found = shortfall, arc
+    return found
+
+
+@helper
+def _shortfall(simplex: Simplex, arc: int) -> int:
+    potential = simplex.potential
+    return int(simplex.gaps[arc] + potential[simplex.tails[arc]] - potential[simplex.heads[arc]])
+
+
+@helper
+def _pivot(simplex: Simplex, entering: int) -> int:
+    """Flow goes down from the apex to the tail, across, and up from the head. Returns the work."""
+    tree, flow = simplex.tree, simplex.flow
+    tail, head = wide(simplex.tails[entering]), wide(simplex.heads[entering])
+    down, up, dry_down, dry_up, work = tail, head, -1, -1, 0
+    while down != up:
+        work += 1
+        if tree[unsigned(down)]["depth"] >= tree[unsigned(up)]["depth"]:
+            if tree[unsigned(down)]["rises"] and (dry_down < 0 or flow[down] < flow[dry_down]):
+                dry_down = down
+            down = wide(tree[unsigned(down)]["parent"])
+        else:
+            if not tree[unsigned(up)]["rises"] and (dry_up < 0 or flow[up] <= flow[dry_up]):
+                dry_up = up
+            up = wide(tree[unsigned(up)]["parent"])
+    head_moves = dry_down < 0 or (dry_up >= 0 and flow[dry_up] <= flow[dry_down])
+    dry = dry_up if head_moves else dry_down
+    sent, shortfall = int(flow[dry]), _shortfall(simplex, entering)
+    if sent:
+        _send_up(simplex, head, up, sent)
+        _send_up(simplex, tail, up, -sent)
+    low, high = (head, tail) if head_moves else (tail, head)
+    work += _rethread(simplex, low, dry, high, shortfall if head_moves else -shortfall)
+    _turn_over(simplex, low, dry, high, entering, sent)
+    return work
+
+
+@helper
+def _send_up(simplex: Simplex, node: int, apex: int, sent: int) -> None:
+    while node != apex:
+        record = simplex.tree[unsigned(node)]
+        simplex.flow[unsigned(node)] += sent if record["rises"] else -sent
+        node = wide(record["parent"])
+
+
+@helper
+def _rethread(simplex: Simplex, low: int, top: int, parent: int, shift: int) -> int:
+    """Put the subtree of `top` after `parent` in the ring, as seen from `low` within it, and shift
+    its potentials. Each node on the way from `low` to `top` is followed by what else it holds."""
+    tree = simplex.tree
+    preceding, depth = wide(tree[top]["before"]), wide(tree[parent]["depth"]) + 1
+    stem, done, last, following, moved = low, -1, -1, -1, 0
+    while done != top:
+        if last >= 0:
+            _follow(tree, last, stem)
+        own_depth, node = wide(tree[stem]["depth"]), stem
+        while True:
+            record = tree[unsigned(node)]
+            record["depth"] += depth - own_depth
+            simplex.potential[unsigned(node)] += shift
+            last, node, moved = node, wide(record["after"]), moved + 1
+            if node == done:
+                node = following
+                _follow(tree, last, node)
+            if tree[unsigned(node)]["depth"] <= own_depth:
+                break
+        stem, done, following, depth = wide(tree[stem]["parent"]), stem, node, depth + 1
+    _follow(tree, preceding, following)
+    _follow(tree, last, wide(tree[parent]["after"]))
+    _follow(tree, parent, low)
+    return moved
+
+
+@helper
+def _follow(tree: Records, node: int, after: int) -> None:
+    tree[unsigned(node)]["after"], tree[unsigned(after)]["before"] = after, node
+
+
+@helper
+def _turn_over(simplex: Simplex, node: int, top: int, parent: int, arc: int, flow: int) -> None:
+    """Hang `node` from `parent` by `arc`, and each of its ancestors to `top` from its own child."""
+    while parent != top:
+        record = simplex.tree[unsigned(node)]
+        above, its_arc, its_flow = wide(record["parent"]), wide(record["arc"]), simplex.flow[node]
+        record["parent"], record["arc"], record["rises"] = parent, arc, simplex.tails[arc] == node
+        simplex.flow[node] = flow
+        node, parent, arc, flow = above, node, its_arc, its_flow

@@ -1,0 +1,176 @@
+"""The best solution for any goals, in order of priority.
+
+A goal whose limits are CRC is bisected: each limit is tried as some more constraints. Any other is
+a sum, for a flow. Once there is a sum, a limit is met only if the sum can stay at its best.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import product
+from typing import NamedTuple
+
+from crc_fast.propagation import Live
+from crc_fast.questions.blending import Blender
+from crc_fast.questions.least_sum import NoRouteError
+from crc_fast.questions.ledger import Ledger
+from crc_fast.runtime import Int64s
+from crc_ref.model import Constraint, CRCError, LimitError, NotCRCError
+from crc_ref.model.constraint import cited
+from crc_ref.model.errors import BY_SEARCH
+from crc_ref.model.goals import Goal
+from crc_ref.model.limits import Best, Case, cases_of, limit_on
+from crc_ref.model.terms import grain_of
+from crc_ref.model.values import Rational
+
+# The position of every limit that is tried.
+_A_LIMIT = 2**32 - 2
+
+
+class Found(NamedTuple):
+    """A solution's coordinates, and what the goal's terms come to there."""
+
+    amount: Rational
+    point: Int64s
+
+
+class Optimiser:
+    """Among the solutions that `live` has, which it leaves as they were.
+
+    `bests` says how good each goal can be, and `point` is a solution that is so good.
+    """
+
+    def __init__(
+        self, ledger: Ledger, live: Live, goals: Sequence[Goal], memory_limit: float | None = None
+    ) -> None:
+        self._ledger, self._live, self._store = ledger, live, ledger.store
+        self._blender = Blender(ledger.axes, self._cited, memory_limit, live.watch)
+        live.close_upper()
+        self.bests: list[Best] = []
+        self.point = live.solution()
+        # The solutions that are best so far meet all the limits of one of these.
+        self._branches: list[list[Constraint]] = [[]]
+        for count, goal in enumerate(goals, start=1):
+            self._improve(goal, is_last=count == len(goals))
+
+    @property
+    def method(self) -> str:
+        return "flow" if self._summed() else "propagation"
+
+    def _improve(self, goal: Goal, is_last: bool) -> None:
+        """Make the goal as good as it can be without worsening an earlier one."""
+        cases, others = cases_of(goal.terms, self._store), goal.terms.others
+        is_linear = not others and len(goal.terms.linear) > 1
+        is_rather_a_sum = len(others) > 1 or (is_linear and self._summed())
+        ways = [None] if cases is None else [None, cases] if is_rather_a_sum else [cases, None]
+        reason = ""
+        for way in ways:
+            try:
+                return self._by_sum(goal) if way is None else self._by_limits(goal, way, is_last)
+            except NoRouteError as refusal:
+                reason = str(refusal)
+            except (NotCRCError, LimitError):
+                if way is None:
+                    raise
+        verb = "minimized" if goal.sign > 0 else "maximized"
+        raise LimitError(f"{goal} cannot be {verb} without search: {reason}. {BY_SEARCH}")
+
+    def _summed(self) -> list[Best]:
+        return [best for best in self.bests if best.cases is None]
+
+    def _by_sum(self, goal: Goal) -> None:
+        earlier, found = self._summed(), []
+        for branch in self._branches:
+            with self._within(branch):
+                point = self._blender.blend(self._live.satisfied(), earlier, goal).least.point
+            found.append(self._found(goal, point))
+        least, self.point = min(found, key=lambda each: each.amount)
+        outcomes = zip(self._branches, found, strict=True)
+        self._branches = [branch for branch, each in outcomes if each.amount == least]
+        self.bests.append(Best(goal, least, None))
+
+    def _by_limits(self, goal: Goal, cases: list[Case], is_last: bool) -> None:
+        best = self._found(goal, self.point)
+        for branch, case in product(self._branches, cases):
+            with self._within(branch):
+                best = self._bisected(goal, case, self._guessed(goal, case, best))
+        if not is_last:
+            kept = (self._limits(case, "<=", best.amount) for case in cases)
+            branches = [branch + limits for limits, branch in product(kept, self._branches)]
+            self._branches = [branch for branch in branches if self._attempt(goal, branch)]
+        self.point = best.point
+        self.bests.append(Best(goal, best.amount, cases))
+
+    def _bisected(self, goal: Goal, case: Case, best: Found) -> Found:
+        """Strides double until one fails, and then halve. Any grain would give the same answer."""
+        grain, floor, stride = grain_of(goal.terms, self._store), None, 0
+        while floor is None or floor < best.amount:
+            steps = stride if floor is None else (best.amount - floor) // (2 * grain)
+            limit, stride = best.amount - steps * grain, 2 * stride + 1
+            found = self._attempt(goal, self._limits(case, "<", limit))
+            best, floor = (found, floor) if found else (best, limit)
+        return best
+
+    def _guessed(self, goal: Goal, case: Case, best: Found) -> Found:
+        """Head for the best corner of the box. Among lags, that is often the answer."""
+        live, axes = self._live, self._ledger.axes
+        live.close_upper()
+        corners = []
+        for part in live.watch.over(case):
+            variables, amounts = list(dict.fromkeys(part.variables())), []
+            free = [x for x in variables if axes[x].domain.size > 1]
+            for nodes in product(*((2 * x, 2 * x + 1) for x in free)):
+                ends = {node >> 1: (-1) ** (node & 1) * live.bound.item(node) for node in nodes}
+                values = {x: axes[x].value(ends.get(x, live.bound.item(2 * x))) for x in variables}
+                amounts.append((part.at(values), nodes))
+            corners.append(min(amounts))
+        hoped, nodes = max(corners)
+        if hoped >= best.amount:
+            return best
+        if len(case) > 1 or self._summed():
+            return self._attempt(goal, self._limits(case, "<=", hoped)) or best
+        mark = live.mark()
+        for node in nodes:
+            live.hold(node, live.least(node))
+        found = self._found(goal)
+        live.rewind(mark)
+        return min(best, found, key=lambda each: each.amount)
+
+    def _attempt(self, goal: Goal, limits: list[Constraint]) -> Found | None:
+        """Some solution within the limits that leaves the earlier sums at their best."""
+        with self._within(limits) as is_possible:
+            if not (is_possible and self._summed()):
+                return self._found(goal) if is_possible else None
+            blend = self._blender.blend(self._live.satisfied(), self._summed())
+            return self._found(goal, blend.least.point) if blend.keeps_all else None
+
+    def _limits(self, case: Case, operator: str, limit: Rational) -> list[Constraint]:
+        conditions = (limit_on(part, operator, limit, self._store) for part in case)
+        return [Constraint("a limit", each, _A_LIMIT) for each in self._live.watch.over(conditions)]
+
+    @contextmanager
+    def _within(self, limits: Sequence[Constraint]) -> Iterator[bool]:
+        """Gives whether they leave a solution."""
+        live, growth = self._live, self._ledger.growth
+        live.watch.check()
+        filled, mark = growth.filled, live.mark()
+        try:
+            links = self._ledger.links_of_all(limits, live.watch)
+            yield links is not None and (not len(links) or live.extend(links, mark))
+        except CRCError:
+            live.rewind(mark)
+            growth.filled = filled
+            raise
+        live.rewind(mark)
+        growth.filled = filled
+
+    def _found(self, goal: Goal, point: Int64s | None = None) -> Found:
+        point = self._live.solution() if point is None else point
+        return Found(self._blender.amount_at(goal, point), point)
+
+    def _cited(self, position: int) -> str:
+        is_limit = position == _A_LIMIT
+        return (
+            "a limit on another objective" if is_limit else cited(self._ledger.constraint(position))
+        )

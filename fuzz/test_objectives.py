@@ -1,0 +1,160 @@
+"""Optima by every route, against brute force and CP-SAT; and each one's proof."""
+
+import json
+from fractions import Fraction
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import crc_fast
+import crc_ref
+from fuzz.goals import (
+    any_goals,
+    cases_with,
+    lag_cases,
+    monotone_cases,
+    negated,
+    promised_cases,
+    score,
+    written,
+)
+from fuzz.specs import decimal
+from fuzz.strategies import near_misses
+
+MANY = settings(max_examples=2 * settings().max_examples)
+FEW = settings(max_examples=settings().max_examples // 2)
+
+
+def scores(spec, trees, values):
+    return [score(tree, values, spec.domains) for tree in trees]
+
+
+def best_scores(spec, trees):
+    return min((scores(spec, trees, values) for values in spec.brute_force()), default=None)
+
+
+def asked(problem, trees, maximize):
+    """The same wish either way round. A bare variable cannot be negated."""
+    maximize = maximize and all(tree[0] != "place" for tree in trees)
+    goals = [written(negated(tree, maximize), problem.variables) for tree in trees]
+    return {"maximize" if maximize else "minimize": goals}
+
+
+def assert_scores(spec, trees, wish, result, expected):
+    assert result.satisfiable == (expected is not None)
+    if expected is None:
+        assert result.objective is None
+        return
+    values = list(result.solution.values())
+    assert spec.solved_by(values) and scores(spec, trees, values) == expected
+    for tree, reported, amount in zip(trees, result.objective, expected, strict=True):
+        if tree[0] == "place":
+            assert reported == values[tree[1]]
+        else:
+            amount = -amount if "maximize" in wish else amount
+            assert reported == (float(amount) if type(reported) is float else amount)
+
+
+def assert_proved_best(problem, solution, wish):
+    proof = crc_fast.Proof(json.loads(json.dumps(crc_fast.explain(problem, **wish))))
+    assert str(proof)
+    if solution is None:
+        crc_ref.check_proof(problem, proof)
+    else:
+        crc_ref.check_optimum(problem, solution, proof, **wish)
+
+
+@MANY
+@given(promised_cases(), st.booleans())
+def test_a_promised_objective_gets_the_optimum_of_brute_force_and_a_proof(case, maximize):
+    spec, trees = case
+    problem, expected = spec.problem(), best_scores(*case)
+    wish = asked(problem, trees, maximize)
+    solver = crc_fast.Solver(problem)
+    before = solver.bounds()
+    results = [crc_fast.solve(problem, method, **wish) for method in ("auto", "cpsat")]
+    for result in [*results, crc_ref.solve(problem, **wish), solver.solve(**wish)]:
+        assert_scores(spec, trees, wish, result, expected)
+    assert solver.bounds() == before
+    assert_proved_best(problem, results[1].solution, wish)
+
+
+@given(cases_with(any_goals), st.booleans())
+def test_any_other_objective_is_solved_rightly_or_sent_to_cp_sat(case, maximize):
+    spec, trees = case
+    problem, expected = spec.problem(), best_scores(*case)
+    wish = asked(problem, trees, maximize)
+    assert_scores(spec, trees, wish, crc_fast.solve(problem, "cpsat", **wish), expected)
+    try:
+        result = crc_fast.solve(problem, **wish)
+        assert_scores(spec, trees, wish, result, expected)
+        assert_proved_best(problem, result.solution, wish)
+    except crc_fast.LimitError as refusal:
+        advice = str(refusal)
+        assert 'method="cpsat"' in advice or "there is no proof" in advice
+
+
+@FEW
+@given(near_misses().flatmap(lambda spec: st.tuples(st.just(spec), any_goals(spec.domains))))
+def test_cp_sat_takes_what_is_not_crc(case):
+    spec, tree = case
+    problem = spec.problem()
+    wish = asked(problem, [tree], False)
+    result = crc_fast.solve(problem, "cpsat", **wish)
+    assert_scores(spec, [tree], wish, result, best_scores(spec, [tree]))
+
+
+@FEW
+@given(lag_cases((8, 25), (2, 30, 1000)) | monotone_cases((8, 25)))
+def test_larger_optima_are_cp_sats(case):
+    spec, trees = case
+    problem = spec.problem()
+    wish = asked(problem, trees, False)
+    theirs = crc_fast.solve(problem, "cpsat", time_limit=60, **wish).solution
+    expected = theirs and scores(spec, trees, list(theirs.values()))
+    assert_scores(spec, trees, wish, crc_fast.solve(problem, **wish), expected)
+    assert_proved_best(problem, theirs, wish)
+
+
+@FEW
+@given(lag_cases((2, 8), (3, 10**9, 2**59)), st.sampled_from([1, 10**30, Fraction(1, 3**50)]))
+def test_huge_ranges_and_weights_stay_exact(case, factor):
+    spec, trees = case
+    trees = [tree if tree[0] == "place" else ("*", factor, tree) for tree in trees]
+    problem = spec.problem()
+    wish = asked(problem, trees, False)
+    result = crc_fast.solve(problem, **wish)
+    assert_scores(spec, trees, wish, result, scores(spec, trees, list(result.solution.values())))
+    assert_proved_best(problem, result.solution, wish)
+
+
+@FEW
+@given(promised_cases(), st.data())
+def test_a_solver_optimises_what_holds_now(case, data):
+    spec, trees = case
+    problem, cut = spec.problem(), data.draw(st.integers(0, len(spec.rules)))
+    solver, wish = crc_fast.Solver(problem), asked(problem, trees, False)
+    solver.push()
+    for constraint in problem.constraints[cut:]:
+        solver.remove(constraint)
+    fewer = spec.keeping(spec.rules[:cut])
+    assumed = [constraint.condition for constraint in problem.constraints[cut:]]
+    try:
+        assert_scores(fewer, trees, wish, solver.solve(**wish), best_scores(fewer, trees))
+    except crc_fast.LimitError:
+        pytest.fail("dropping constraints keeps a route open")
+    assert_scores(spec, trees, wish, solver.solve(assumed, **wish), best_scores(spec, trees))
+    solver.pop()
+    assert_scores(spec, trees, wish, solver.solve(**wish), best_scores(spec, trees))
+
+
+@FEW
+@given(lag_cases(), st.data())
+def test_the_bounds_of_a_linear_sum_are_its_two_optima(case, data):
+    spec, trees = case
+    tree = next(tree for tree in trees if tree[0] == "sum")[1]
+    problem = spec.problem()
+    amounts = [score(tree, values, spec.domains) for values in spec.brute_force()]
+    found = crc_fast.Solver(problem).bounds_of(written(tree, problem.variables))
+    assert list(map(float, found)) == [float(decimal(end(amounts))) for end in (min, max)]
