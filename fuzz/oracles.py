@@ -28,9 +28,9 @@ def _decided(solver, model, callback=None):
     return status == cp_model.OPTIMAL
 
 
-def _solution(problem, variables, source):
-    codes = {x: source.value(variables[x.name]) for x in problem.variables}
-    return {x.name: code if x.domain.is_integer else x.domain[code] for x, code in codes.items()}
+def _solution(problem, point):
+    codes = zip(problem.variables, point, strict=False)
+    return {x.name: code if x.domain.is_integer else x.domain[code] for x, code in codes}
 
 
 def cp_sat_solution(problem, minimize=None, maximize=None):
@@ -40,21 +40,13 @@ def cp_sat_solution(problem, minimize=None, maximize=None):
     if maximize is not None:
         model.maximize(variables[maximize.name])
     solver = cp_solver()
-    return _solution(problem, variables, solver) if _decided(solver, model) else None
+    return _solution(problem, solver.response_proto.solution) if _decided(solver, model) else None
 
 
 def cp_sat_solutions(problem):
-    model, variables = to_cp_model(problem)
-    found = []
-
-    class Collector(cp_model.CpSolverSolutionCallback):
-        def on_solution_callback(self):
-            found.append(_solution(problem, variables, self))
-
-    solver = cp_solver()
-    solver.parameters.enumerate_all_solutions = True
-    _decided(solver, model, Collector())
-    return found
+    """The problem's own variables come first in the model."""
+    points = cp_sat_points(to_cp_model(problem)[0])
+    return [_solution(problem, point) for point in sorted(points)]
 
 
 def agreed_answer(problem, solvers=SOLVERS):
@@ -66,3 +58,17 @@ def agreed_answer(problem, solvers=SOLVERS):
         if solution is not None:
             crc_ref.check_solution(problem, solution)
     return all(answers.values())
+
+
+def cp_sat_points(model):
+    """Every solution of a model, as the values of all its variables."""
+    found = set()
+
+    class Collector(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self):
+            found.add(tuple(self.response_proto.solution))
+
+    solver = cp_solver()
+    solver.parameters.enumerate_all_solutions = True
+    _decided(solver, model, Collector())
+    return found

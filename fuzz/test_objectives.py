@@ -1,14 +1,17 @@
 """Optima by every route, against brute force and CP-SAT; and each one's proof."""
 
 import json
+import warnings
 from fractions import Fraction
+from itertools import islice, product
 
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import crc_fast
 import crc_ref
+from crc_fast.formats import Document, read_document, write_document
+from crc_ref.model.comparison import value_of
 from fuzz.goals import (
     any_goals,
     cases_with,
@@ -140,10 +143,7 @@ def test_a_solver_optimises_what_holds_now(case, data):
         solver.remove(constraint)
     fewer = spec.keeping(spec.rules[:cut])
     assumed = [constraint.condition for constraint in problem.constraints[cut:]]
-    try:
-        assert_scores(fewer, trees, wish, solver.solve(**wish), best_scores(fewer, trees))
-    except crc_fast.LimitError:
-        pytest.fail("dropping constraints keeps a route open")
+    assert_scores(fewer, trees, wish, solver.solve(**wish), best_scores(fewer, trees))
     assert_scores(spec, trees, wish, solver.solve(assumed, **wish), best_scores(spec, trees))
     solver.pop()
     assert_scores(spec, trees, wish, solver.solve(**wish), best_scores(spec, trees))
@@ -158,3 +158,23 @@ def test_the_bounds_of_a_linear_sum_are_its_two_optima(case, data):
     amounts = [score(tree, values, spec.domains) for values in spec.brute_force()]
     found = crc_fast.Solver(problem).bounds_of(written(tree, problem.variables))
     assert list(map(float, found)) == [float(decimal(end(amounts))) for end in (min, max)]
+
+
+@FEW
+@given(cases_with(any_goals) | lag_cases(), st.booleans(), st.sampled_from(["json", "xcsp3"]))
+def test_an_objective_keeps_its_meaning_in_a_file(tmp_path_factory, case, maximize, format):
+    spec, trees = case
+    problem, path = spec.problem(), str(tmp_path_factory.getbasetemp() / "objective")
+    goals = [written(tree, problem.variables) for tree in trees]
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            write_document(Document(problem, goals, maximize), path, format)
+    except crc_fast.FormatError:
+        assert format == "xcsp3"
+        return
+    again = read_document(path, format)
+    assert (again.maximize, len(again.goal)) == (maximize, len(trees))
+    for values in islice(product(*spec.domains), 0, 2000, 37):
+        found = [value_of(goal, dict(enumerate(values))) for goal in again.goal]
+        expected = [("v", tree[1]) if tree[0] == "place" else tree for tree in trees]
+        assert found == scores(spec, expected, values)

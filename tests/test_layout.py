@@ -39,7 +39,7 @@ def test_both_packages_export_the_same_interface():
         assert not hasattr(package, "solve_quickly")
 
 
-LAYERS = ["command", "formats", "questions", "paper", "elimination", "propagation"]
+LAYERS = ["command", "formats", "questions", "flow", "paper", "elimination", "propagation"]
 LAYERS += ["lowering", "network", "runtime"]
 
 

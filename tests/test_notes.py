@@ -82,8 +82,9 @@ def test_a_project_with_no_dummy_jobs_gets_an_end():
 @pytest.mark.parametrize(
     "goal",
     [
-        '<minimize type="sum">x[]</minimize>',
-        "<maximize>add(x[0],1)</maximize>",
+        '<minimize type="product">x[]</minimize>',
+        "<maximize>mul(x[0],x[1])</maximize>",
+        "<maximize>div(6,x[0])</maximize>",
         "<minimize>x[0]</minimize><maximize>x[1]</maximize>",
     ],
 )

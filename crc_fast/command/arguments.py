@@ -123,13 +123,11 @@ def _parser() -> argparse.ArgumentParser:
     solve = command("solve", "print a solution, or the constraints that conflict", answers=True)
     solve.add_argument("--all", action="store_true", help="print every solution")
     solve.add_argument("--limit", type=_count, metavar="N", help="print at most N solutions")
-    goal = solve.add_mutually_exclusive_group()
-    for sense in ("--minimize", "--maximize"):
-        goal.add_argument(
-            sense, action="append", metavar="NAME", help="repeat in order of priority"
-        )
     solve.add_argument(
-        "--method", choices=["auto", "propagation", "elimination", "paper"], default="auto"
+        "--method",
+        choices=["auto", "propagation", "elimination", "paper", "cpsat"],
+        default="auto",
+        help="cpsat searches, and takes what is not CRC",
     )
     solve.add_argument(
         "--dimacs", action="store_true", help='print "s" and "v" lines, as SAT solvers do'
@@ -150,9 +148,14 @@ def _parser() -> argparse.ArgumentParser:
     correction.add_argument(
         "--keep", action="append", metavar="NAME", help="a constraint that must stay"
     )
-    command("explain", "prove that there is no solution", answers=True)
+    explain = command("explain", "prove that there is no solution, or no better one", answers=True)
     verify = command("verify", "check a saved solution or proof against its problem")
     verify.add_argument("answer", help="what solve or explain printed with --json or --dimacs")
+    for sub in (solve, explain, verify):
+        goal = sub.add_mutually_exclusive_group()
+        for sense in ("--minimize", "--maximize"):
+            advice = "a name, or as in 'end - start'; repeat in order of priority"
+            goal.add_argument(sense, action="append", metavar="GOAL", help=advice)
     generate = command("generate", "write a random problem, as in the paper", reads=False)
     for name, meaning in (("n", "variables"), ("d", "values for each"), ("e", "constraints")):
         generate.add_argument(name, type=int, help=f"the number of {meaning}")

@@ -10,24 +10,30 @@ from dataclasses import asdict
 from itertools import chain, combinations, islice
 
 import crc_fast as crc
-from crc_fast.command.naming import named_constraints, named_variables, names_by_text
+from crc_fast.command.answers import verdict_on
+from crc_fast.command.naming import Wish, named_constraints, named_variables, wish_of
 from crc_fast.command.schedules import Schedule
-from crc_fast.command.terminal import note, print_csv, print_table, shown, value_list, working
+from crc_fast.command.terminal import (
+    cell_text,
+    note,
+    print_csv,
+    print_table,
+    shown,
+    value_list,
+    working,
+)
 from crc_fast.formats import (
     Document,
-    Source,
-    decode,
     dimacs,
     encode,
-    load,
-    located,
     read_document,
     unparse_runs,
     write_document,
 )
 from crc_fast.questions import describe
 from crc_fast.runtime import limited_to
-from crc_ref.model import Constraint, Problem
+from crc_ref.model import Constraint, Result, Variable
+from crc_ref.model.constraint import cited
 from crc_ref.model.errors import warnings_as_notes
 from crc_ref.model.rounding import rounding_hint
 from crc_ref.model.values import Solution, Value
@@ -42,10 +48,11 @@ def carry_out(options: Namespace) -> bool:
 
 
 def solve(options: Namespace) -> bool:
-    document = _read(
-        options, horizon_matters=bool(options.all or options.limit or options.maximize)
-    )
+    document = _read(options, horizon_matters=False)
     problem, wanted = document.problem, options.minimize or options.maximize
+    wish = wish_of(document, options)
+    if document.horizon_note and (options.all or options.limit or not _wants_the_earliest(wish)):
+        note(document.horizon_note)
     if (options.json or options.csv) and options.dimacs:
         raise ValueError(f"give {'--json' if options.json else '--csv'} or --dimacs, not both")
     if options.all or options.limit:
@@ -58,31 +65,48 @@ def solve(options: Namespace) -> bool:
         return _solve_all(document, options)
     if document.unmet_goal and not wanted:
         raise ValueError(f"{document.unmet_goal}. Give --minimize, or --limit 1 for any solution")
-    goal = named_variables(problem, wanted) if wanted else document.goal
-    highest = bool(options.maximize) if wanted else document.maximize
     with working():
-        result = crc.solve(
-            problem,
-            options.method,
-            minimize=None if highest else goal,
-            maximize=goal if highest else None,
-        )
+        result = crc.solve(problem, options.method, **wish)
+    best = _best(wish, result.objective)
     if options.dimacs:
         print(dimacs.answer(result.solution))
     elif result.solution is None:
         _no_solution(document, options, stats=asdict(result.stats))
     elif options.json:
-        _print_json(satisfiable=True, solution=_keyed(result.solution), stats=asdict(result.stats))
+        _print_json(satisfiable=True, **_saved(result), stats=asdict(result.stats))
     elif document.plan:
         schedule = Schedule(problem, document.plan)
-        _print_rows(
-            options,
-            schedule.rows(result.solution),
-            f"satisfiable: {schedule.verdict(result.solution)}",
-        )
+        title = f"satisfiable: {schedule.verdict(result.solution)}{best and '; '}{best}"
+        _print_rows(options, schedule.rows(result.solution), title)
     else:
-        _print_rows(options, [("variable", "value"), *result.solution.items()], "satisfiable")
+        rows = [("variable", "value"), *result.solution.items()]
+        _print_rows(options, rows, f"satisfiable{best and ': '}{best}")
+    if options.csv and best:
+        note(best)
     return result.satisfiable
+
+
+def _wants_the_earliest(wish: Wish) -> bool:
+    return "maximize" not in wish and _are_variables(wish)
+
+
+def _are_variables(wish: Wish) -> bool:
+    return all(isinstance(goal, Variable) for goals in wish.values() for goal in goals)
+
+
+def _best(wish: Wish, values: list[Value] | None) -> str:
+    """Nothing for variables, whose values are in the table."""
+    if values is None or _are_variables(wish):
+        return ""
+    end = "least" if "minimize" in wish else "greatest"
+    return f"the {end} objective is {', then '.join(map(cell_text, values))}"
+
+
+def _saved(result: Result) -> dict[str, Value]:
+    saved, values = {"solution": _keyed(result.solution or {})}, result.objective
+    return saved | (
+        {"objective": encode(values[0] if len(values) == 1 else tuple(values))} if values else {}
+    )
 
 
 def _solve_all(document: Document, options: Namespace) -> bool:
@@ -128,6 +152,11 @@ def _no_solution(document: Document, options: Namespace, **more: Value) -> bool:
             conflict = crc.conflict(document.problem) or []
     except (crc.TimeLimitError, crc.LimitError) as error:
         note(f"there is no solution, but its cause was not found: {error}")
+        conflict = []
+    except crc.NotCRCError as error:
+        note(
+            f"there is no solution, but no cause is given, as {cited(error.constraint)} is not CRC"
+        )
         conflict = []
     hint = rounding_hint(conflict)
     if options.json:
@@ -242,9 +271,11 @@ def _cited(constraints: list[Constraint]) -> list[dict[str, Value]]:
 
 
 def explain(options: Namespace) -> bool:
-    problem = _read(options, horizon_matters=False).problem
+    document = _read(options, horizon_matters=False)
     with working():
-        proof = crc.explain(problem)
+        proof = crc.explain(document.problem)
+    if proof is None and _explained_optimum(document, options):
+        return True
     if options.json:
         _print_json(satisfiable=proof is None, **(proof or crc.Proof()))
     else:
@@ -256,39 +287,37 @@ def explain(options: Namespace) -> bool:
     return proof is None
 
 
-def verify(options: Namespace) -> bool:
-    if options.file == options.answer == "-":
-        raise ValueError("only one of the two files can be standard input")
-    problem = _read(options).problem
-    with located(options.answer):
-        source = Source(options.answer)
-        answer = load(source) if source.head.lstrip().startswith("{") else None
-        if answer is None:
-            solutions = [dimacs.parse_answer(source, problem)]
-        elif isinstance(answer.get("steps"), list) and "version" in answer:
-            solutions = []
-        else:
-            solutions = _saved_solutions(answer, problem)
-    if not solutions:
-        crc.check_proof(problem, answer)
-        print("the proof holds: there is no solution")
-        return True
-    for solution in solutions:
-        crc.check_solution(problem, solution)
-    print("the solution holds" if len(solutions) == 1 else f"all {len(solutions)} solutions hold")
+def _explained_optimum(document: Document, options: Namespace) -> bool:
+    """False if there is no objective, or the file's own cannot be followed."""
+    wish = wish_of(document, options)
+    asked = {sense: getattr(options, sense) for sense in wish if getattr(options, sense)}
+    if not wish:
+        return False
+    try:
+        with working():
+            result, proof = (
+                crc.solve(document.problem, **wish),
+                crc.explain(document.problem, **wish),
+            )
+    except crc.LimitError as error:
+        if asked:
+            raise
+        note(str(error))
+        return False
+    if document.horizon_note and not _wants_the_earliest(wish):
+        note(document.horizon_note)
+    if options.json:
+        _print_json(satisfiable=True, **_saved(result), **asked, **(proof or crc.Proof()))
+    else:
+        print(f"satisfiable\n\n{proof}")
     return True
 
 
-def _saved_solutions(answer: dict[str, Value], problem: Problem) -> list[Solution]:
-    names = names_by_text(problem)
-    saved = [answer]
-    if "solution" in answer and ("satisfiable" in answer or "solution" not in names):
-        saved = [answer["solution"], *answer.get("solutions", [])[1:]]
-        if answer.get("solutions", saved)[:1] != saved[:1]:
-            saved += answer["solutions"][:1]
-    if not all(isinstance(solution, dict) for solution in saved):
-        raise ValueError('it holds no solution; to check "unsatisfiable", save explain --json')
-    return [{names.get(key, key): decode(value) for key, value in each.items()} for each in saved]
+def verify(options: Namespace) -> bool:
+    if options.file == options.answer == "-":
+        raise ValueError("only one of the two files can be standard input")
+    print(verdict_on(_read(options), options))
+    return True
 
 
 def generate(options: Namespace) -> bool:

@@ -1,13 +1,20 @@
-"""Variables and constraints as the command line names them."""
+"""Variables, constraints and objectives as the command line names them."""
 
 from __future__ import annotations
 
+from argparse import Namespace
 from collections import defaultdict
 from collections.abc import Hashable
 from fnmatch import fnmatchcase
+from typing import TypeAlias
 
+from crc_fast.formats import Document, encode, goals_in, located
 from crc_ref.model import Constraint, Problem, Variable
 from crc_ref.model.problem import store_of
+from crc_ref.model.values import Value
+
+# The keyword, minimize or maximize, with its list of expressions; or nothing.
+Wish: TypeAlias = dict[str, Value]
 
 
 def names_by_text(problem: Problem) -> dict[str, Hashable]:
@@ -24,6 +31,27 @@ def named_variables(problem: Problem, wanted: list[str]) -> list[Variable]:
         if text not in names:
             raise ValueError(f"there is no variable named {text!r}")
     return [problem.variable(names[text]) for text in listed]
+
+
+def wish_of(document: Document, options: Namespace) -> Wish:
+    """What the command line asks for or, failing that, the file."""
+    sense = "maximize" if document.maximize else "minimize"
+    return wish_in(vars(options), document) or ({sense: document.goal} if document.goal else {})
+
+
+def wish_in(given: dict[str, Value], document: Document) -> Wish:
+    """Each text is one name or several with commas between or, failing that, expressions."""
+    sense = next((sense for sense in ("minimize", "maximize") if given.get(sense)), None)
+    if sense is None:
+        return {}
+    names, entries = names_by_text(document.problem), []
+    with located(f"--{sense}"):
+        for text in map(str, given[sense]):
+            listed = [text] if text in names else text.split(",")
+            entries += (
+                [encode(names[each]) for each in listed] if names.keys() >= set(listed) else [text]
+            )
+        return {sense: goals_in(entries, document)}
 
 
 def named_constraints(problem: Problem, wanted: list[str]) -> list[Constraint]:

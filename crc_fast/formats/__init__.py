@@ -6,6 +6,7 @@
 from crc_fast.formats import dimacs
 from crc_fast.formats.document import Document, Plan, located, require_at_most
 from crc_fast.formats.files import read, read_document, write, write_document
+from crc_fast.formats.json.reader import goals_in
 from crc_fast.formats.json.values import decode, encode, load
 from crc_fast.formats.ranges import unparse_runs
 from crc_fast.formats.source import Source
@@ -18,6 +19,7 @@ __all__ = [
     "decode",
     "dimacs",
     "encode",
+    "goals_in",
     "load",
     "located",
     "read",

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from crc_fast.runtime import allowance, in_units
-from crc_ref.model import Condition, FormatError, LimitError, Problem, Variable
+from crc_ref.model import Condition, Domain, Expression, FormatError, LimitError, Problem
 from crc_ref.model.grids import grid
 from crc_ref.model.lookups import listed_values
 from crc_ref.model.normal import normal_form
@@ -46,12 +46,13 @@ class Document:
     """
 
     problem: Problem
-    goal: list[Variable] = field(default_factory=list)
+    goal: list[Expression] = field(default_factory=list)
     maximize: bool = False
     notes: list[str] = field(default_factory=list)
     unmet_goal: str | None = None
     horizon_note: str | None = None
     plan: Plan | None = None
+    calendars: dict[str, Domain] = field(default_factory=dict)
 
 
 def horizon_or_default(

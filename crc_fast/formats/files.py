@@ -16,6 +16,7 @@ from crc_fast.formats.source import Source
 from crc_fast.formats.storage import COMPRESSORS, write_text
 from crc_ref.model import FormatError, Problem
 from crc_ref.model.errors import warn, warnings_as_notes
+from crc_ref.model.goals import abridged
 from crc_ref.model.values import Number, Value, as_written, is_number
 
 _READERS = {"json": json.parse, "xcsp3": xcsp3.parse, "dimacs": dimacs.parse}
@@ -66,7 +67,8 @@ def read(
     notes = [*document.notes, document.horizon_note, document.unmet_goal]
     if document.goal:
         sense = "maximize" if document.maximize else "minimize"
-        notes.append(f"a Problem holds no objective; pass {sense}={document.goal} to solve")
+        goals = ", ".join(map(abridged, document.goal[:10])) + ", ..." * (len(document.goal) > 10)
+        notes.append(f"a Problem holds no objective; pass {sense}=[{goals}] to solve")
     for note in filter(None, notes):
         warn(f"{path}: {note}")
     return document.problem

@@ -1,4 +1,4 @@
-"""Constraints as people type them. Python's parser builds a tree; nothing runs."""
+"""Constraints and objectives as people type them. Python's parser builds a tree; nothing runs."""
 
 from __future__ import annotations
 
@@ -11,12 +11,24 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
+from functools import partial, reduce
 from itertools import pairwise
+from typing import cast
 
 from crc_fast.formats.cells import parse_decimal
 from crc_fast.formats.document import excerpt
 from crc_fast.formats.times import DURATION, POINT, parse_time
-from crc_ref.model import Condition, Domain, FormatError, Variable, elapsed, maximum, minimum
+from crc_ref.model import (
+    Condition,
+    Domain,
+    FormatError,
+    Variable,
+    cost,
+    elapsed,
+    maximum,
+    minimum,
+    weighted_sum,
+)
 from crc_ref.model.arithmetic import calculate
 from crc_ref.model.condition import as_condition, joined
 from crc_ref.model.expression import Expression
@@ -27,8 +39,8 @@ from crc_ref.model.values import KEYWORDS, PLAIN_NAME, Value, exact, is_number
 # A variable may be called `in` or `max`. It is what follows that makes them part of the syntax.
 _SYNTAX = (
     r"\.(?:implies|isin)\b|(?:max|min|maximum|minimum|range|Domain|Domain\.from_intervals)(?=\s*\()"
-    r"|(?:elapsed|date|time|datetime|timedelta|Decimal)(?=\s*\()"
-    r"|(?:week|day|hour|minute|(?:milli|micro)?second)s(?=\s*=[^=])"
+    r"|(?:elapsed|cost|sum|weighted_sum|date|time|datetime|timedelta|Decimal)(?=\s*\()"
+    r"|(?:default|(?:week|day|hour|minute|(?:milli|micro)?second)s)(?=\s*=[^=])"
     r"|in(?=\s+[\[{(]|[({]|\[(?!\d+\])|\s+range\s*\()"
 )
 _TOKEN = re.compile(
@@ -39,6 +51,7 @@ _TOKEN = re.compile(
 # For the short path: what may be a number or a name, and the words that must not be taken for one.
 WORD = re.compile(r"(-?\d[\w.]*|[\w#][\w\[\].]*|`[^`\0]*`)")
 SYNTAX = KEYWORDS | {"in", "max", "min", "maximum", "minimum", "range", "Domain", "elapsed"}
+SYNTAX |= {"cost", "sum", "weighted_sum"}
 _ARITHMETIC: dict[type[ast.AST], tuple[str, Callable[[Value, Value], Value]]] = {
     ast.Add: ("+", operator.add),
     ast.Sub: ("-", operator.sub),
@@ -62,10 +75,53 @@ _TIMES: dict[str, Callable[..., Value]] = {
     kind.__name__: kind for kind in (date, time, datetime, timedelta)
 }
 _MAY_WARN = re.compile(r"\\|[\d.][a-z]")
+# What can end an operand, a bracket, or a sign that follows one.
+_PIECE = re.compile(r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|[\d.]+[eE][-+]\d+|[\w.]+|\S""")
+# Python's parser leans a sum to the left, and gives up on a few thousand terms.
+_TERMS_AT_ONCE = 100
 
 
 def parse_condition(text: str, named: Callable[[str], Variable | Domain]) -> Condition:
     """`named` gets each name as it is written: plain, in backticks, or as #position."""
+    source, names = _hidden(text, named)
+    return as_condition(_value(_tree(source, text), names))
+
+
+def parse_goals(text: str, named: Callable[[str], Variable | Domain]) -> list[Expression]:
+    """One expression, or several with commas between."""
+    source, names = _hidden(text, named)
+    goals = []
+    for first, *rest in _sums(source):
+        total = _value(_tree(first, text), names)
+        for terms in rest:
+            names["so_far"] = total
+            total = _value(_tree(f"so_far {terms}", text), names)
+        if not isinstance(total, Expression):
+            raise FormatError(f"an objective is an expression with a variable, not {excerpt(text)}")
+        goals.append(total)
+    return goals
+
+
+def _sums(source: str) -> list[list[str]]:
+    """For each of the texts between its outer commas, that cut before some outer signs."""
+    sums: list[list[str]] = [[]]
+    start = depth = signs = 0
+    follows_operand = False
+    for piece in _PIECE.finditer(source):
+        depth += (piece[0] in "([{") - (piece[0] in ")]}")
+        is_sign = piece[0] in "+-" and follows_operand and not depth
+        signs += is_sign
+        if (is_sign and signs % _TERMS_AT_ONCE == 0) or (piece[0] == "," and not depth):
+            sums[-1].append(source[start : piece.start()])
+            start = piece.start() if is_sign else piece.end()
+            sums += [] if is_sign else [[]]
+        follows_operand = piece[0] not in "+-*/%,([{"
+    sums[-1].append(source[start:])
+    return sums
+
+
+def _hidden(text: str, named: Callable[[str], Variable | Domain]) -> tuple[str, dict[str, Value]]:
+    """The text with a placeholder for each name and time, and what those stand for."""
     names: dict[str, Value] = {"inf": math.inf}
     points: dict[str, str] = {}
 
@@ -90,6 +146,10 @@ def parse_condition(text: str, named: Callable[[str], Variable | Domain]) -> Con
             names[placeholder] = parse_time(point)
         else:
             source = source.replace(placeholder, point)
+    return source, names
+
+
+def _tree(source: str, text: str) -> ast.expr:
     try:
         # Python warns of odd escapes and of "1or 2", but silencing it is slow.
         odd = _MAY_WARN.search(source)
@@ -100,7 +160,7 @@ def parse_condition(text: str, named: Callable[[str], Variable | Domain]) -> Con
         raise FormatError(f"cannot read {excerpt(text)}: {error.msg}{hint}") from None
     except MemoryError:
         raise RecursionError from None  # the parser's way to say that its stack is full
-    return as_condition(_value(tree.body, names))
+    return tree.body
 
 
 def _value(node: ast.expr, names: dict[str, Value]) -> Value:
@@ -144,6 +204,9 @@ def _value(node: ast.expr, names: dict[str, Value]) -> Value:
             return _TIMES[kind](
                 *map(value, arguments), **{str(k.arg): value(k.value) for k in named}
             )
+        case ast.Call(ast.Name("cost"), [variable, costs, *default], named):
+            default += [k.value for k in named if k.arg == "default"]
+            return cost(value(variable), _costs(costs, names), *map(value, default))
         case ast.Call(ast.Name(function), arguments, []):
             return _called(function, list(map(value, arguments)))
         case ast.Compare(first, tests, rest) if all(type(test) in _COMPARISONS for test in tests):
@@ -152,10 +215,22 @@ def _value(node: ast.expr, names: dict[str, Value]) -> Value:
     raise _unknown()
 
 
+def _costs(node: ast.expr, names: dict[str, Value]) -> Value:
+    if isinstance(node, ast.List):
+        return _value(node, names)
+    if not isinstance(node, ast.Dict) or None in node.keys:
+        # Without its space, 10:30 is a time of day.
+        raise FormatError(
+            "costs are a list, or as in {10: 30, 11: 45} with a space after each colon"
+        )
+    pairs = zip(cast("list[ast.expr]", node.keys), node.values, strict=True)
+    return {_value(key, names): _value(entry, names) for key, entry in pairs}
+
+
 def _unknown() -> FormatError:
     return FormatError(
-        "only +, -, *, /, //, %, abs, min, max, elapsed, comparisons, in, &, |, ^, ~, .isin and "
-        ".implies can be used"
+        "only +, -, *, /, //, %, abs, min, max, sum, weighted_sum, cost, elapsed, comparisons, "
+        "in, &, |, ^, ~, .isin and .implies can be used"
     )
 
 
@@ -211,6 +286,10 @@ def _called(function: str, arguments: list[Value]) -> Value:
             return parse_decimal(digits)
         case "elapsed", [start, end, calendar]:
             return elapsed(start, end, calendar)
+        case "sum", [list(terms)] if terms:
+            return reduce(partial(_calculated, "+", operator.add), map(_arithmetical, terms))
+        case "weighted_sum", [list(terms), weights]:
+            return weighted_sum(terms, weights)
         case "range", _:
             return range(*arguments)
         case "Domain", [range() as values]:

@@ -19,7 +19,7 @@ from crc_ref.model.result import warn_if_unsorted
 from crc_ref.model.scope import Assignment
 from crc_ref.model.store import Store
 from crc_ref.model.syntax import render
-from crc_ref.model.terms import leaves_of, terms_of
+from crc_ref.model.terms import leaves_of, terms_of, variables_in
 from crc_ref.model.values import Number, Rational, Solution, Value, is_number
 
 # The built-in sum() of nothing is a number.
@@ -45,8 +45,7 @@ class Goal:
     @cached_property
     def variables(self) -> list[int]:
         """Their positions."""
-        terms = self.terms
-        return list(dict.fromkeys(terms.variables()) if terms.others else terms.linear)
+        return list(dict.fromkeys(variables_in(self.written)))
 
     def amount(self, values: Assignment) -> Rational:
         """Of the terms."""

@@ -54,7 +54,8 @@ def joint_scope(left: Scope, right: Scope, advice: str = "") -> Scope:
             if not fixed:
                 raise ValueError(
                     "a constraint can have at most two variables, and this one has more than "
-                    f"two: {left[0]}, {left[1]} and {variable}{advice}"
+                    f"two: {left[0]}, {left[1]} and {variable}{advice}. For more, add it to "
+                    "CP-SAT's own model, which crc_ref.cpsat.to_cp_model makes"
                 )
             left = tuple(x for x in left if x is not fixed[-1])
     return left

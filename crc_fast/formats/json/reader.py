@@ -19,11 +19,12 @@ from crc_fast.formats.document import (
 from crc_fast.formats.json.values import VERSION, decode, load
 from crc_fast.formats.ranges import parse_domain
 from crc_fast.formats.source import Source
-from crc_fast.formats.text import SYNTAX, WORD, parse_condition
+from crc_fast.formats.text import SYNTAX, WORD, parse_condition, parse_goals
 from crc_fast.runtime import Watch
 from crc_ref.model import (
     Condition,
     Domain,
+    Expression,
     FormatError,
     Problem,
     Variable,
@@ -70,11 +71,20 @@ def parse(source: Source) -> Document:
         watch.check()
         require_memory(200 * start)
         reader.add_all(entries[start : start + alike.AT_ONCE], start)
-    sense = "maximize" if "maximize" in top else "minimize"
+    document = Document(problem, maximize="maximize" in top, calendars=calendars)
+    sense = "maximize" if document.maximize else "minimize"
     with located(f'"{sense}"'):
-        wanted = top.get(sense, [])
-        goal = list(map(reader.variable, wanted if isinstance(wanted, list) else [wanted]))
-    return Document(problem, goal, maximize=sense == "maximize")
+        document.goal = goals_in(top.get(sense, []), document)
+    return document
+
+
+def goals_in(data: Value, document: Document) -> list[Expression]:
+    """Each entry is a variable's name or, failing that, text."""
+    reader, goals = _Reader(document.problem, document.calendars), list[Expression]()
+    for entry in data if isinstance(data, list) else [data]:
+        is_text = isinstance(entry, str) and entry not in reader.store.positions
+        goals += parse_goals(entry, reader.named) if is_text else [reader.variable(entry)]
+    return goals
 
 
 def _fields(data: Value) -> dict[str, Value]:

@@ -10,7 +10,7 @@ from itertools import count, groupby
 from crc_fast.formats.document import Document, allowed_tuples
 from crc_fast.formats.json.values import VERSION, encode
 from crc_fast.formats.ranges import unparse_runs
-from crc_ref.model import Condition, Domain, Variable
+from crc_ref.model import Condition, Domain, Expression, Variable
 from crc_ref.model.bulk import LinearRows, Rows
 from crc_ref.model.comparison import Comparison, Flag, LabelComparison, Membership
 from crc_ref.model.condition import Equivalence, Implication, Junction, Negation, Truth
@@ -35,6 +35,7 @@ def unparse(document: Document) -> str:
     speller = _Speller(store)
     entries = [(at, _single(store, at, speller)) for at in store.singles.positions()]
     entries += [(block.first, _block(block)) for block in store.blocks]
+    goals = [_goal(goal, store, speller) for goal in document.goal]
     calendars = {name: _domain(domain) for domain, name in speller.calendars.items()}
     members = [
         f'"version": {VERSION}',
@@ -42,10 +43,18 @@ def unparse(document: Document) -> str:
         f'"variables": {_lines(_declarations(store, speller.calendars))}',
         f'"constraints": {_lines(entry for _, entry in sorted(entries, key=lambda e: e[0]))}',
     ]
-    if document.goal:
-        names = json.dumps([encode(variable.name) for variable in document.goal])
-        members.append(f'"{"maximize" if document.maximize else "minimize"}": {names}')
+    if goals:
+        members.append(f'"{"maximize" if document.maximize else "minimize"}": {json.dumps(goals)}')
     return "{\n  " + ",\n  ".join(members) + "\n}\n"
+
+
+def _goal(goal: Expression, store: Store, speller: Speller) -> Value:
+    if isinstance(goal, Variable):
+        return encode(goal.name)
+    text = render(goal, speller)
+    while text in store.positions:
+        text = f"({text})"
+    return text
 
 
 def _lines(entries: Iterator[Value]) -> str:
@@ -145,6 +154,10 @@ class _Speller:
             return self.calendars.get(leaf) or self.calendars.setdefault(leaf, next(self._free))
         if isinstance(leaf, list):
             return f"[{', '.join(map(self, leaf))}]"
+        if isinstance(leaf, dict):
+            pairs = (f"{self(key)}: {self(entry)}" for key, entry in leaf.items())
+            is_plain = all(type(key) in (int, str) for key in leaf)
+            return f"{{{', '.join(pairs)}}}" if is_plain else self(list(leaf.values()))
         if dimension_of(leaf):
             encode(leaf)  # nanoseconds are refused here
         return repr(leaf) if isinstance(leaf, Decimal) and leaf.is_finite() else spell(leaf)

@@ -29,10 +29,10 @@ def function(formula: Formula, ids: list[str], domains: Domains) -> str:
             added = _addends([(t, k) for t, k in terms.items() if k > 0], ids, domains)
             taken = _addends([(t, -k) for t, k in terms.items() if k < 0], ids, domains)
             if not added:
-                return f"ge({_call('add', taken)},{-limit})"
-            total = _call("add", added)
+                return f"ge({called('add', taken)},{-limit})"
+            total = called("add", added)
             return (
-                f"le(sub({total},{_call('add', taken)}),{limit})"
+                f"le(sub({total},{called('add', taken)}),{limit})"
                 if taken
                 else f"le({total},{limit})"
             )
@@ -40,7 +40,7 @@ def function(formula: Formula, ids: list[str], domains: Domains) -> str:
             return _within(ids[x], domains[x], runs)
     assert isinstance(formula, AllOf | AnyOf)
     parts = [function(part, ids, domains) for part in formula.parts]
-    return _call("and" if isinstance(formula, AllOf) else "or", parts)
+    return called("and" if isinstance(formula, AllOf) else "or", parts)
 
 
 def spelled(value: Value) -> str:
@@ -54,7 +54,7 @@ def _within(name: str, domain: Domain, runs: list[Run]) -> str:
     ]
     if few := [domain[at] for a, b in sorted({*runs} - {*long}) for at in range(a, b + 1)]:
         parts.append(f"in({name},set({','.join(map(spelled, few))}))")
-    return _call("or", parts)
+    return called("or", parts)
 
 
 def _addends(terms: Terms, ids: list[str], domains: Domains) -> list[str]:
@@ -70,10 +70,10 @@ def _atom(atom: Atom, ids: list[str], domains: Domains) -> str:
     ends = {x: (domain.runs[0][0], domain.runs[-1][1]) for x, domain in domains.items()}
     lift = max(0, -((extremes(atom.terms, ends)[0] + atom.constant) // atom.divisor))
     constant = atom.constant + lift * atom.divisor
-    numerator = _call("add", _addends(atom.terms, ids, domains) + [str(constant)] * bool(constant))
+    numerator = called("add", _addends(atom.terms, ids, domains) + [str(constant)] * bool(constant))
     quotient = f"div({numerator},{atom.divisor})"
     return f"sub({quotient},{lift})" if lift else quotient
 
 
-def _call(function: str, arguments: list[str]) -> str:
+def called(function: str, arguments: list[str]) -> str:
     return arguments[0] if len(arguments) == 1 else f"{function}({','.join(arguments)})"

@@ -86,7 +86,7 @@ def _closed(tree: Tree) -> Value:
     match function, parts:
         case "min" | "max", _:
             return (maximum if function == "max" else minimum)(parts)
-        case "div" | "mod", [a, int(divisor)] if divisor > 0 and _is_natural(a):
+        case "div" | "mod", [a, int(divisor)] if divisor > 0 and is_natural(a):
             return a // divisor if function == "div" else a % divisor
         case "eq", _:
             return _joined("&", [a == b for a, b in pairwise(parts)])
@@ -151,7 +151,7 @@ def _joined(connective: str, parts: list[Value]) -> Condition:
     return joined(connective, map(_as_test, parts))
 
 
-def _is_natural(term: Value) -> bool:
+def is_natural(term: Value) -> bool:
     """Whether it is plainly never negative, so that rounding towards zero is rounding down."""
     if not isinstance(term, Expression):
         return False

@@ -17,9 +17,10 @@ from crc_fast.formats import alike
 from crc_fast.formats.document import Document, excerpt, located, require_memory
 from crc_fast.formats.source import Source
 from crc_fast.formats.xcsp3 import auxiliary
-from crc_fast.formats.xcsp3.constraints import CONSTRAINT_COST, Statements, parts
+from crc_fast.formats.xcsp3.constraints import CONSTRAINT_COST, Statements
 from crc_fast.formats.xcsp3.extension import Extension
 from crc_fast.formats.xcsp3.intension import as_constraint, as_constraints
+from crc_fast.formats.xcsp3.objectives import read_objectives
 from crc_fast.formats.xcsp3.stream import (
     Stream,
     children_of,
@@ -28,7 +29,7 @@ from crc_fast.formats.xcsp3.stream import (
     require_tags,
     text_of,
 )
-from crc_fast.formats.xcsp3.trees import FUNCTIONS, Call, parse_tree
+from crc_fast.formats.xcsp3.trees import FUNCTIONS, Call
 from crc_fast.runtime import Watch
 from crc_ref.model import Condition, FormatError, Variable
 from crc_ref.model.scope import deeper
@@ -103,7 +104,7 @@ class _Reader(Statements):
             self.document.notes.append("<annotations> guide a search, and there is none to guide")
         else:
             with located("<objectives>"):
-                self.set_goal(section)
+                read_objectives(section, self, self.document)
 
     def add_all(self, parent: Element, depth: int) -> None:
         require_attributes(parent)
@@ -255,31 +256,6 @@ class _Reader(Statements):
                 pieces[1::2] = [rest if key == "..." else row[int(key)] for key in pieces[1::2]]
                 part.text = "".join(pieces)
         return instance
-
-    def set_goal(self, section: Element) -> None:
-        """An objective that cannot be followed spoils only the questions that would follow it."""
-        document = self.document
-        goals = children_of(section, ("minimize", "maximize"), "combination")
-        in_order = len(goals) == 1 or section.get("combination") == "lexico"
-        if document.goal or not in_order or len({goal.tag for goal in goals}) != 1:
-            document.unmet_goal = 'several objectives need combination="lexico" and one direction'
-        for goal in goals:
-            kind, trees = goal.get("type", "expression"), []
-            text = " ".join("".join(goal.itertext()).split())
-            if kind == "lex":
-                trees = self.variables(parts(goal, "list", attributes=("type",))[0])
-            elif kind == "expression":
-                trees = [parse_tree(text_of(goal, "type"), self.atom)]
-            variables = [tree for tree in trees if isinstance(tree, Variable)]
-            document.goal += variables
-            document.maximize = goal.tag == "maximize"
-            if not trees or len(variables) < len(trees):
-                document.unmet_goal = (
-                    f"the objective <{goal.tag}> of {kind} {excerpt(text)} is not supported: only "
-                    "variables can be optimised, in order of priority"
-                )
-        if document.unmet_goal:
-            document.goal = []
 
 
 def _name(element: Element) -> str | None:

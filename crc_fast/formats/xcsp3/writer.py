@@ -10,6 +10,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from crc_fast.formats.document import MAX_LISTED, Document, allowed_tuples, require_at_most
 from crc_fast.formats.ranges import unparse_runs
 from crc_fast.formats.xcsp3.functions import function, spelled, without_constants
+from crc_fast.formats.xcsp3.objectives import written_objectives
 from crc_fast.formats.xcsp3.trees import FUNCTIONS
 from crc_ref.model import Condition, FormatError, Problem, Variable
 from crc_ref.model.constraint import cited, default_name
@@ -49,10 +50,7 @@ def unparse(document: Document) -> str:
         if constraint.name != default_name(constraint.position):
             written.set("note", escaped(constraint.name))
     if document.goal:
-        several = {"type": "lex"} if len(document.goal) > 1 else {}
-        sense = "maximize" if document.maximize else "minimize"
-        goal = SubElement(SubElement(root, "objectives"), sense, several)
-        goal.text = " ".join(ids[variable.position] for variable in document.goal)
+        root.append(written_objectives(document, ids))
     for feature in _beyond_the_solvers(document):
         warn(f"{feature}, which XCSP3 allows but ACE and Choco do not")
     indent(root)
@@ -64,7 +62,7 @@ def _beyond_the_solvers(document: Document) -> Iterator[str]:
     if any(d.is_integer and max(-d[0], d[-1]) >= 2**31 for d in domains):
         yield "some values are past 32 bits"
     if len(document.goal) > 1:
-        yield "the objective is several variables in order"
+        yield "the objective is several in order"
     if not all(d.is_integer for d in domains):
         for constraint in document.problem.constraints:
             if len({x.domain.is_integer for x in constraint.variables}) > 1:
@@ -111,16 +109,16 @@ def _constraint(condition: Condition, ids: list[str], problem: Problem) -> Eleme
     if isinstance(condition, Table) and len(condition.scope) == 2:
         return _extension(condition.scope, condition.pairs(), condition.allowed, ids)
     is_opaque = any(isinstance(leaf, Opaque) for leaf in leaves(formula))
-    if (in_words and small) or is_opaque or _counts(condition):
+    if (in_words and small) or is_opaque or _is_looked_up(condition):
         return _extension(condition.scope, allowed_tuples(condition), True, ids)
     element = Element("intension")
     element.text = function(formula, ids, {x.position: x.domain for x in condition.scope})
     return element
 
 
-def _counts(node: object) -> bool:
+def _is_looked_up(node: object) -> bool:
     return isinstance(node, Node) and (
-        node.operator == "elapsed" or any(map(_counts, node.operands))
+        node.operator in ("elapsed", "cost") or any(map(_is_looked_up, node.operands))
     )
 
 

@@ -1,0 +1,60 @@
+"""Saved answers: checking them against their problem."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+
+import crc_fast as crc
+from crc_fast.command.naming import Wish, names_by_text, wish_in, wish_of
+from crc_fast.formats import Document, Source, decode, dimacs, load, located
+from crc_ref.model import Problem
+from crc_ref.model.goals import abridged
+from crc_ref.model.values import Solution, Value
+
+
+def verdict_on(document: Document, options: Namespace) -> str:
+    """Raises CheckError unless the answer holds."""
+    problem = document.problem
+    with located(options.answer):
+        source = Source(options.answer)
+        answer = load(source) if source.head.lstrip().startswith("{") else None
+        if answer is None:
+            solutions = [dimacs.parse_answer(source, problem)]
+        elif isinstance(answer.get("steps"), list) and "version" in answer:
+            solutions = []
+        else:
+            solutions = _saved_solutions(answer, problem)
+    if not solutions:
+        crc.check_proof(problem, answer)
+        return "the proof holds: there is no solution"
+    if answer and isinstance(answer.get("goals"), list) and "version" in answer:
+        return _optimum(
+            wish_of(document, options) or wish_in(answer, document), problem, solutions[0], answer
+        )
+    if options.minimize or options.maximize:
+        raise ValueError("the answer has no proof that it is the best: save explain --json")
+    for solution in solutions:
+        crc.check_solution(problem, solution)
+    return "the solution holds" if len(solutions) == 1 else f"all {len(solutions)} solutions hold"
+
+
+def _optimum(wish: Wish, problem: Problem, solution: Solution, proof: dict[str, Value]) -> str:
+    if not wish:
+        raise ValueError(
+            "the answer does not say what it is best for: give --minimize or --maximize"
+        )
+    crc.check_optimum(problem, solution, proof, **wish)
+    ((sense, goals),) = wish.items()
+    return f"the solution holds, and {sense}s {', then '.join(map(abridged, goals))}"
+
+
+def _saved_solutions(answer: dict[str, Value], problem: Problem) -> list[Solution]:
+    names = names_by_text(problem)
+    saved = [answer]
+    if "solution" in answer and ("satisfiable" in answer or "solution" not in names):
+        saved = [answer["solution"], *answer.get("solutions", [])[1:]]
+        if answer.get("solutions", saved)[:1] != saved[:1]:
+            saved += answer["solutions"][:1]
+    if not all(isinstance(solution, dict) for solution in saved):
+        raise ValueError('it holds no solution; to check "unsatisfiable", save explain --json')
+    return [{names.get(key, key): decode(value) for key, value in each.items()} for each in saved]

@@ -1,0 +1,51 @@
+"""The checkers from the other side: whatever they accept, brute force must agree with."""
+
+from contextlib import suppress
+from itertools import islice
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import crc_fast
+import crc_ref
+from fuzz.forgery import forged, loosened, wording_ignored
+from fuzz.goals import promised_cases
+from fuzz.test_objectives import asked, best_scores, scores
+
+MANY = settings(max_examples=2 * settings().max_examples)
+
+
+def nudged(tree, draw):
+    """The same objective with some numbers changed."""
+    match tree:
+        case ("cost", k, costs):
+            return "cost", k, tuple(c + draw(st.sampled_from([0, 0, 0, -2])) for c in costs)
+        case ("weighted", ks, weights):
+            return "weighted", ks, tuple(w + draw(st.sampled_from([0, 0, 1, -1])) for w in weights)
+        case ("abs" | "max" | "min" as operator, *parts) if draw(st.integers(0, 5)) == 0:
+            return {"abs": "neg", "max": "min", "min": "max"}[operator], *parts
+        case (str(operator), *parts) if operator not in ("v", "place"):
+            return operator, *(nudged(part, draw) for part in parts)
+    return tree
+
+
+@MANY
+@given(promised_cases(), st.data())
+def test_an_accepted_optimum_is_one(case, data):
+    spec, trees = case
+    problem = spec.problem()
+    proof = crc_fast.explain(problem, **asked(problem, trees, False))
+    change = data.draw(st.integers(0, 2))
+    if change == 1 and "cost" not in repr(trees):
+        spec = data.draw(loosened(spec))
+    elif change:
+        trees = [nudged(tree, data.draw) for tree in trees]
+    problem, expected = spec.problem(), best_scores(spec, trees)
+    wish, proof = asked(problem, trees, False), data.draw(forged(proof))
+    # The nearest misses are the likeliest to slip through.
+    by_score = {tuple(scores(spec, trees, values)): values for values in spec.brute_force()}
+    for found, values in islice(sorted(by_score.items()), 3):
+        solution = {f"v{k}": value for k, value in enumerate(values)}
+        with wording_ignored(), suppress(crc_ref.CheckError):
+            crc_ref.check_optimum(problem, solution, proof, **wish)
+            assert list(found) == expected
