@@ -13,6 +13,7 @@ from benchmarks import (
     headline,
     instances,
     networks,
+    objectives,
     pauses,
     questions,
     reading,
@@ -37,6 +38,7 @@ def main() -> None:
         "questions",
         "changing",
         "networks",
+        "objectives",
         "pauses",
         "starting",
         "reading",
@@ -59,6 +61,7 @@ def main() -> None:
         "paper": solving.paper_setting,
         "questions": partial(questions.questions, corpus),
         "changing": changing.changing,
+        "objectives": partial(objectives.objectives, corpus),
         "pauses": pauses.pauses,
         "starting": starting.starting,
     }

@@ -162,6 +162,26 @@ def near_neighbours(n: int, e: int, seed: int = 0, reach: int = 10) -> Linear:
     return lags(n, 10**9, before, after, hidden[after] - hidden[before] - rng.integers(20, size=e))
 
 
+def stiff_band(n: int, reach: int = 10) -> Linear:
+    """Each event is a least and a greatest lag from the next, and has one more to a near one."""
+    rng, at = np.random.default_rng(0), np.arange(n - 1)
+    hidden, near = rng.integers(1, 20, size=n).cumsum(), at + rng.integers(2, reach + 1, size=n - 1)
+    before, after = (
+        np.concatenate([at, at + 1, at]),
+        np.concatenate([at + 1, at, np.minimum(near, n - 1)]),
+    )
+    slack = rng.integers(20, size=len(before))
+    return lags(n, 10**9, before, after, hidden[after] - hidden[before] - slack)
+
+
+def layered(n: int, e: int, layers: int) -> Linear:
+    """Over 0 and 1. Each implication leads from one layer to anywhere in the next."""
+    rng, width = np.random.default_rng(0), n // layers
+    premises = rng.integers(n - width, size=e)
+    consequences = (premises // width + 1) * width + rng.integers(width, size=e)
+    return lags(n, 1, premises, consequences, 0 * premises)
+
+
 def windowed(n: int, e: int, count: int, horizon: int = 10**9) -> Windowed:
     """The lags of random_linear, with random windows that cover about half of the horizon."""
     plain = random_linear(n, e, [], horizon)

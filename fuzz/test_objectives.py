@@ -132,6 +132,18 @@ def test_huge_ranges_and_weights_stay_exact(case, factor):
     assert_proved_best(problem, result.solution, wish)
 
 
+@given(lag_cases() | monotone_cases(), st.sampled_from([2**59, 10**25]))
+def test_a_light_sum_is_not_rounded_away_beside_a_heavy_one(case, factor):
+    spec, trees = case
+    sums = [tree for tree in trees if tree[0] == "sum"]
+    trees = [("+", ("*", factor, sums[0]), ("*", Fraction(1, 3), sums[-1]))]
+    problem = spec.problem()
+    wish = asked(problem, trees, False)
+    result = crc_fast.solve(problem, **wish)
+    assert_scores(spec, trees, wish, result, best_scores(spec, trees))
+    assert_proved_best(problem, result.solution, wish)
+
+
 @FEW
 @given(promised_cases(), st.data())
 def test_a_solver_optimises_what_holds_now(case, data):

@@ -14,7 +14,8 @@ import numpy as np
 
 from crc_fast.flow.closure import CHOSEN, NONE, best_closure
 from crc_fast.flow.parts import Parts, Room, way_up
-from crc_fast.flow.reasons import Reasons, in_whole_units
+from crc_fast.flow.reasons import Reasons
+from crc_fast.flow.weights import in_whole_units, rounded, totals_below
 from crc_fast.network import CLAUSE, FLOOR, TRIGGER, ends_of, implied, level_of, rank_of
 from crc_fast.propagation import Reach
 from crc_fast.runtime import (
@@ -23,11 +24,13 @@ from crc_fast.runtime import (
     Int64s,
     Integers,
     Record,
+    Records,
     UInt32s,
     Watch,
     helper,
     kernel,
     unsigned,
+    wide,
 )
 
 MAX_ARCS = 2**31 - 2
@@ -75,7 +78,20 @@ class Cut:
                 offsets = np.arange(piece.start, min(piece.stop, len(own)) + 1)
                 own[piece] = -np.diff(heights(x, len(own) - offsets if is_reversed[x] else offsets))
         gains, self._unit = in_whole_units(gains)
-        self._flow = best_closure(literals.start[:-1], literals.heads, gains, watch)
+        coarse = rounded(gains)
+        self._flow = best_closure(literals.start[:-1], literals.heads, coarse, watch)
+        if coarse is not gains and not self._carries(gains, watch):
+            self._flow = best_closure(literals.start[:-1], literals.heads, gains, watch)
+
+    def _carries(self, gains: Integers, watch: Watch) -> bool:
+        """Let the forest hold these instead. Returns whether it can."""
+        forest = self._flow.forest
+        totals, is_root = totals_below(forest["parent"], gains, watch), forest["parent"] == NONE
+        self._flow = self._flow._replace(
+            held=np.where(is_root | (forest["rises"] == 1), totals, -totals)
+        )
+        may_lack = is_root & (self._flow.label != CHOSEN)
+        return bool(np.where(may_lack, totals <= 0, self._flow.held >= 0).all())
 
     def offsets(self) -> Int64s:
         chosen = np.diff(np.append(0, np.cumsum(self._flow.label == CHOSEN))[self._literals.first])
@@ -130,34 +146,60 @@ def _implications(
 
 
 def _walk(room: Room, parts: Parts, literals: Literals, watch: Watch) -> None:
-    done = 0
-    while done < len(parts.binds):
-        watch.check()
-        done = _follow_links(room, parts, literals, done, QUOTA)
+    links, only = (
+        room.network.links,
+        np.where(np.diff(literals.first) == 1, literals.first[:-1], -1),
+    )
+    rest = np.empty(len(links), dtype=np.uint32)
+    for piece in watch.pieces(len(links), QUOTA):
+        count = _follow_flags(links[piece], parts.binds[piece], parts.leader, only, literals, rest)
+        done, others = 0, rest[:count] + piece.start
+        while done < count:
+            watch.check()
+            done = _follow_links(room, parts, literals, others, done, QUOTA)
 
 
 @kernel
-def _follow_links(room: Room, parts: Parts, literals: Literals, index: int, quota: int) -> int:
-    while index < len(parts.binds) and quota > 0:
-        quota -= 1
-        if parts.binds[unsigned(index)]:
-            quota -= _follow(room, literals, room.network.links[unsigned(index)], parts)
-        index += 1
-    return index
+def _follow_flags(
+    links: Records, binds: Flags, leader: Int64s, only: Int64s, literals: Literals, rest: UInt32s
+) -> int:
+    """A link between variables that have `only` one literal each is one arc. This loop is kept
+    apart because it is then twice as quick. Lists the `rest`, and returns how many."""
+    count = 0
+    for index in range(len(links)):
+        link = links[index]
+        source, target = ends_of(link, way_up(leader, link))
+        tail, head = only[unsigned(source >> 1)], only[unsigned(target >> 1)]
+        if binds[index] and min(tail, head) >= 0:
+            _add_arc(literals, tail, head, link)
+        elif binds[index]:
+            rest[unsigned(count)] = index
+            count += 1
+    return count
+
+
+@kernel
+def _follow_links(
+    room: Room, parts: Parts, literals: Literals, indices: UInt32s, done: int, quota: int
+) -> int:
+    while done < len(indices) and quota > 0:
+        link = room.network.links[indices[unsigned(done)]]
+        variable = wide(link["source"]) >> 1
+        if literals.first[variable + 1] > literals.first[variable]:
+            quota -= _follow(room, literals, link, way_up(parts.leader, link))
+        done, quota = done + 1, quota - 1
+    return done
 
 
 @helper
-def _follow(room: Room, literals: Literals, link: Record, parts: Parts) -> int:
+def _follow(room: Room, literals: Literals, link: Record, backward: int) -> int:
     """An arc from each literal that forces more than the one below it. Returns the work done."""
-    network, backward = room.network, way_up(parts, link)
+    network = room.network
     source, target = ends_of(link, backward)
     tails, heads = literals.first[unsigned(source >> 1)], literals.first[unsigned(target >> 1)]
     below, held = room.skipped[unsigned(source)], room.bound[unsigned(target)]
-    first, stop = 0, literals.first[unsigned((source >> 1) + 1)] - tails
-    if stop == 1 and room.top[unsigned(target >> 1)] == 1:
-        _add_arc(literals, tails, heads, link)
-        return 0
-    if link["kind"] == CLAUSE and stop:
+    first, stop = 0, room.top[unsigned(source >> 1)]
+    if link["kind"] == CLAUSE:
         first = rank_of(network, source, 1 - link[FLOOR] if backward else link[TRIGGER]) - below - 1
         stop = first + 1
     for k in range(first, stop):

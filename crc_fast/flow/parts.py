@@ -128,7 +128,7 @@ def _find_flaws(room: Room, parts: Parts, first: int, stop: int) -> None:
 
 
 @helper
-def way_up(parts: Parts, link: Record) -> int:
+def way_up(leader: Int64s, link: Record) -> int:
     """1 if a link of a monotone part must be read backward to lead between rising nodes."""
     source = wide(link["source"])
-    return int((parts.leader[unsigned(source >> 1)] ^ source) & 1)
+    return int((leader[unsigned(source >> 1)] ^ source) & 1)

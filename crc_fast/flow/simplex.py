@@ -57,9 +57,10 @@ def least_potentials(
     """
     count, nodes = len(tops), np.arange(len(tops), dtype=np.uint32)
     root = np.full_like(nodes, count)
-    # A potential is a sum of gaps along a path in the tree.
-    longest = (count + 2) * (2 * int(tops.max(initial=0)) + 2)
-    kind = np.int64 if longest < 2**62 else object
+    # A potential is a sum of gaps along a path in the tree, of which only the first is at the root.
+    top, inner = int(tops.max(initial=0)) + 2, np.abs(gaps[np.maximum(tails, heads) < count])
+    longest = top + min(count * top, inner.sum(dtype=np.float64))
+    kind = np.int64 if top + 2 * longest < 0.99 * 2**63 else object
     tree = np.zeros(count + 1, dtype=NODE)
     tree["after"], tree["before"] = (
         np.roll(np.arange(count + 1), -1),

@@ -6,15 +6,15 @@ lags keep above all of its sides.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from crc_fast.flow.parts import Parts, Room, way_up
-from crc_fast.flow.reasons import Reasons, in_whole_units
-from crc_fast.flow.simplex import Simplex, least_potentials
+from crc_fast.flow.reasons import Reasons
+from crc_fast.flow.simplex import least_potentials
+from crc_fast.flow.weights import in_whole_units, rounded, totals_below
 from crc_fast.lowering import LEVEL_ZERO, Peak, Ridge
 from crc_fast.network import GAP, ends_of
 from crc_fast.propagation import Line
@@ -58,10 +58,16 @@ class Tensions:
         if peaks:
             weights = np.append(weights, np.array([weight for weight, _ in lifted], dtype=object))
             tops = np.append(tops, [top for _, top in lifted])
-        weights, self._unit = in_whole_units(weights)
+        self._weights, self._unit = in_whole_units(weights)
         sides = np.array(self._sides, dtype=np.int64).reshape(-1, 5).T
         tails, heads, gaps = (np.append(lags[k], sides[k].astype(lags[k].dtype)) for k in range(3))
-        self._simplex = least_potentials(tails, heads, gaps, tops, weights, watch)
+        # Ties go to the earliest. No move of one step can gain so much by that as a unit of cost.
+        early = np.append(np.where(self._is_reversed, -1, 1) * members, np.zeros(len(peaks), int))
+        factor = int(members.sum()) + 1
+        coarse = rounded(self._weights, factor)
+        self._simplex = least_potentials(tails, heads, gaps, tops, factor * coarse + early, watch)
+        if coarse is not self._weights and self._flows(watch).min() < 0:
+            self._simplex = least_potentials(tails, heads, gaps, tops, self._weights, watch)
 
     def offsets(self) -> Int64s:
         potentials = self._simplex.potential[: len(self._members)].astype(np.int64)
@@ -89,10 +95,18 @@ class Tensions:
                 self._sides.append((*arc, node, side))
         return way * peak.weight, ceiling - floor + 2
 
+    def _flows(self, watch: Watch) -> Integers:
+        """[node] what its arc carries, for the true weights."""
+        tree = self._simplex.tree[:-1]
+        parents = np.where(tree["parent"] == self._root, -1, tree["parent"])
+        totals = totals_below(parents, self._weights, watch)
+        return np.where(tree["rises"], -totals, totals)
+
     def explain(self, reasons: Reasons, watch: Watch) -> None:
         room, rising, count = self._room, self._parts.rising.tolist(), len(self._lags.links)
         carried: dict[int, list[tuple[int, Rational]]] = {}
-        for arc, flow in watch.over(_flows(self._simplex)):
+        flows = zip(self._simplex.tree["arc"].tolist(), self._flows(watch), strict=False)
+        for arc, flow in watch.over(sorted(pair for pair in flows if pair[1])):
             tail, head = self._simplex.tails.item(arc), self._simplex.heads.item(arc)
             if arc < count:
                 source, target, step = rising[tail], rising[head], room.step.item(tail)
@@ -107,16 +121,9 @@ class Tensions:
                 reasons.nodes.add(rising[head] if tail == self._root else rising[tail] ^ 1)
         peaks = iter(range(len(rising), self._root))
         for place, ridge in watch.over(self._ridges):
-            flows = [flow for _ in ridge.peaks for flow in carried[next(peaks)]]
+            sides = [side for _ in ridge.peaks for side in carried[next(peaks)]]
             if place is not None:
-                reasons.lines += [(share, place, slopes) for share, slopes in _lines(ridge, flows)]
-
-
-def _flows(simplex: Simplex) -> Iterator[tuple[int, int]]:
-    used = np.flatnonzero(simplex.flow[:-1])
-    return iter(
-        sorted(zip(simplex.tree["arc"][used].tolist(), simplex.flow[used].tolist(), strict=True))
-    )
+                reasons.lines += [(share, place, slopes) for share, slopes in _lines(ridge, sides)]
 
 
 def _lines(
@@ -152,7 +159,7 @@ def _convert(
     for index in range(first, stop):
         link = room.network.links[unsigned(index)]
         if parts.binds[unsigned(index)] and members[link["source"] >> 1]:
-            source, target = ends_of(link, way_up(parts, link))
+            source, target = ends_of(link, way_up(parts.leader, link))
             slack = room.bound[unsigned(target)] - room.bound[unsigned(source)] - link[GAP]
             step, at = room.step[unsigned(source >> 1)], unsigned(count)
             arcs.tails[at], arcs.heads[at], arcs.links[at] = source >> 1, target >> 1, index

@@ -63,8 +63,8 @@ class Axis(NamedTuple):
         return self.domain.count_below(coordinate + self.origin)
 
     def value(self, coordinate: int) -> Value:
-        if self.origin == 0 and self.domain.scale and not self.domain.labels:
-            return self.domain.scale.value(coordinate)
+        if self.origin == 0 and not self.domain.labels:
+            return self.domain.scale.value(coordinate) if self.domain.scale else coordinate
         return self.domain[self.position(coordinate)]
 
     def reach(self) -> int:
@@ -89,6 +89,11 @@ class Axes:
     @property
     def count(self) -> int:
         return self._sizes[0]
+
+    @property
+    def are_values(self) -> bool:
+        """Whether every coordinate is the value itself."""
+        return not self._is_encoded.any()
 
     def grow(self) -> None:
         """Take in the new variables. The network's arrays may then end in spare entries."""
@@ -167,7 +172,7 @@ class Axes:
 
     def values(self, coordinates: Int64s, watch: Watch) -> list[Value]:
         values: list[Value] = coordinates.tolist()
-        if self._is_encoded.any():
+        if not self.are_values:
             is_encoded = self._is_encoded[self.empty_network.axis_of[: self.count]]
             for variable in watch.over(np.flatnonzero(is_encoded).tolist()):
                 values[variable] = self[variable].value(values[variable])
@@ -175,7 +180,7 @@ class Axes:
 
     def values_of(self, variables: list[int], coordinates: list[int]) -> dict[int, Value]:
         values = dict(zip(variables, coordinates, strict=True))
-        if self._is_encoded.any():
+        if not self.are_values:
             is_encoded = self._is_encoded[self.empty_network.axis_of[variables]]
             values |= {x: self[x].value(values[x]) for x in compress(variables, is_encoded)}
         return values

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from array import array
+from collections.abc import Iterable
 from functools import reduce
 from itertools import product
 from typing import cast
@@ -59,7 +61,7 @@ class Costs:
 
     def _slopes(self, terms: Terms) -> Integers:
         variables = np.fromiter(terms.linear, np.int32, len(terms.linear))
-        weights = np.array([*terms.linear.values(), 0])[:-1]
+        weights = _machine_integers(terms.linear.values())
         domains = self._store.domain_records(variables)
         strides = np.where(domains["kind"] <= NAMED, domains["step"], 0)
         is_small = weights.dtype == np.int64 and np.abs(weights * 1.0 * strides).sum() < 2**62
@@ -83,15 +85,14 @@ class Costs:
 
     def ridges(self, terms: Terms) -> list[Ridge] | None:
         """One for each term, if they are all convex and of a shape that lags can express."""
-        ridges = []
-        for each in [terms._replace(others=[])] * bool(terms.linear) + [
-            Terms(0, {}, [term]) for term in terms.others
-        ]:
-            lines = self._lines(each)
+        slopes = {x: weight * self._stride(x) for x, weight in terms.linear.items()}
+        ridges = [Ridge(slopes, [], False)] * bool(slopes)
+        for term in terms.others:
+            lines = self._lines_of(*term)
             if lines is None or (ridge := ridge_of(lines)) is None:
                 return None
             ridges.append(ridge)
-        return ridges
+        return ridges if all(slopes.values()) else None
 
     def _lines(self, terms: Terms) -> list[Line] | None:
         """Those of which the sum is the greatest."""
@@ -146,6 +147,14 @@ class Costs:
         addends = [*others, *((weight, self._store.variable(x)) for weight in linear.values())]
         zeros: Integers = np.zeros(len(offsets), dtype=object)
         return sum((weight * _at_each(term, positions) for weight, term in addends), zeros)
+
+
+def _machine_integers(numbers: Iterable[Rational]) -> Integers:
+    """Empty, and of objects, if they are not all such."""
+    try:
+        return np.frombuffer(array("q", cast("Iterable[int]", numbers)), dtype=np.int64)
+    except (TypeError, OverflowError):
+        return np.empty(0, dtype=object)
 
 
 def _is_convex(terms: Terms) -> bool:

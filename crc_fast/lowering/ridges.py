@@ -25,7 +25,9 @@ class Line(NamedTuple):
         slopes = self.slopes.copy()
         for x, slope in other.slopes.items():
             slopes[x] = slopes.get(x, 0) + sign * slope
-        return Line({x: k for x, k in slopes.items() if k}, self.constant + sign * other.constant)
+            if not slopes[x]:
+                del slopes[x]
+        return Line(slopes, self.constant + sign * other.constant)
 
 
 class Peak(NamedTuple):

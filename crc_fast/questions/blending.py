@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from operator import mul
+from typing import NamedTuple, cast
+
+import numpy as np
 
 from crc_fast.lowering import Axes
 from crc_fast.propagation import Satisfied
@@ -57,7 +60,13 @@ class Blender(NamedTuple):
         return Blend(least, tried, True)
 
     def amount_at(self, goal: Goal, point: Int64s) -> Rational:
-        return goal.amount(self.axes.values_of(goal.variables, point[goal.variables].tolist()))
+        linear = goal.terms.linear
+        if self.axes.are_values and not goal.terms.others:
+            products = map(
+                mul, linear.values(), point[np.fromiter(linear, int, len(linear))].tolist()
+            )
+            return cast("Rational", sum(products, goal.terms.constant))
+        return goal.terms.at(self.axes.values_of(goal.variables, point[goal.variables].tolist()))
 
     def _keeps(self, best: Best, point: Int64s) -> bool:
         return self.amount_at(best.goal, point) == best.amount

@@ -79,7 +79,7 @@ def solve(
         method = "propagation" if order is None else "elimination"
     if method in ("propagation", "cpsat") and order is not None:
         raise ValueError('order is for method="elimination" and method="paper"')
-    answer = Answer(None)
+    answer, amounts = Answer(None), None
     if method == "cpsat":
         from crc_ref.cpsat import search  # noqa: PLC0415 - it needs the cpsat extra
 
@@ -88,23 +88,16 @@ def solve(
         # Tables know nothing of such goals, and can only say whether there is a solution.
         if method != "propagation":
             answer, _ = _by_method(problem, method, order, goal, memory_limit, watch)
-        solution, route = _optimum(problem, goal, memory_limit, watch)
-        method = route if method == "propagation" else method
+        ledger, solution = Ledger(problem, watch), None
+        if ledger.solved:
+            best = Optimiser(ledger, ledger.solved, goal.goals, memory_limit)
+            solution, amounts = ledger.axes.solution(best.point, watch), best.amounts
+            method = best.method if method == "propagation" else method
     else:
         answer, solution = _by_method(problem, method, order, goal, memory_limit, watch)
-    value = goal.value(solution)
+    value = goal.value(solution, amounts)
     watch.report(1)
     return Result(solution, Stats(method, watch.elapsed, answer.degree, answer.fill), value)
-
-
-def _optimum(
-    problem: Problem, goal: Objective, memory_limit: float | None, watch: Watch
-) -> tuple[Solution | None, str]:
-    ledger = Ledger(problem, watch)
-    if ledger.solved is None:
-        return None, "propagation"
-    optimiser = Optimiser(ledger, ledger.solved, goal.goals, memory_limit)
-    return ledger.axes.solution(optimiser.point, watch), optimiser.method
 
 
 def _by_method(

@@ -6,9 +6,11 @@ a sum, for a flow. Once there is a sum, a limit is met only if the sum can stay 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from itertools import product
+from operator import attrgetter
 from typing import NamedTuple
 
 from crc_fast.propagation import Live
@@ -21,7 +23,7 @@ from crc_ref.model.constraint import cited
 from crc_ref.model.errors import BY_SEARCH
 from crc_ref.model.goals import Goal
 from crc_ref.model.limits import Best, Case, cases_of, limit_on
-from crc_ref.model.terms import grain_of
+from crc_ref.model.terms import Terms, grain_of
 from crc_ref.model.values import Rational
 
 # The position of every limit that is tried.
@@ -33,6 +35,18 @@ class Found(NamedTuple):
 
     amount: Rational
     point: Int64s
+
+
+class Hope(NamedTuple):
+    """What a case comes to at the best corners of the box, and the nodes of the worst of those.
+
+    If it `is_floor`, nothing in the box does better.
+    """
+
+    case: Case
+    amount: Rational
+    nodes: tuple[int, ...]
+    is_floor: bool
 
 
 class Optimiser:
@@ -57,6 +71,10 @@ class Optimiser:
     @property
     def method(self) -> str:
         return "flow" if self._summed() else "propagation"
+
+    @property
+    def amounts(self) -> list[Rational]:
+        return [best.amount for best in self.bests]
 
     def _improve(self, goal: Goal, is_last: bool) -> None:
         """Make the goal as good as it can be without worsening an earlier one."""
@@ -84,66 +102,83 @@ class Optimiser:
         for branch in self._branches:
             with self._within(branch):
                 point = self._blender.blend(self._live.satisfied(), earlier, goal).least.point
-            found.append(self._found(goal, point))
-        least, self.point = min(found, key=lambda each: each.amount)
+            found.append(Found(self._blender.amount_at(goal, point), point))
+        least, self.point = min(found, key=attrgetter("amount"))
         outcomes = zip(self._branches, found, strict=True)
         self._branches = [branch for branch, each in outcomes if each.amount == least]
         self.bests.append(Best(goal, least, None))
 
     def _by_limits(self, goal: Goal, cases: list[Case], is_last: bool) -> None:
-        best = self._found(goal, self.point)
-        for branch, case in product(self._branches, cases):
+        best = Found(self._blender.amount_at(goal, self.point), self.point)
+        grain = cache(lambda: grain_of(goal.terms, self._store))
+        for branch in self._branches:
             with self._within(branch):
-                best = self._bisected(goal, case, self._guessed(goal, case, best))
+                self._live.close_upper()
+                for hope in sorted(map(self._hope, cases), key=attrgetter("amount")):
+                    if hope.amount < best.amount or not hope.is_floor:
+                        best = self._bisected(hope, self._guessed(hope, best), grain)
         if not is_last:
             kept = (self._limits(case, "<=", best.amount) for case in cases)
             branches = [branch + limits for limits, branch in product(kept, self._branches)]
-            self._branches = [branch for branch in branches if self._attempt(goal, branch)]
+            self._branches = [branch for branch in branches if self._attempt(branch) is not None]
         self.point = best.point
         self.bests.append(Best(goal, best.amount, cases))
 
-    def _bisected(self, goal: Goal, case: Case, best: Found) -> Found:
+    def _hope(self, case: Case) -> Hope:
+        corners = list(map(self._best_corner, self._live.watch.over(case)))
+        return Hope(case, *max(corners), is_floor=not any(part.others for part in case))
+
+    def _best_corner(self, part: Terms) -> tuple[Rational, tuple[int, ...]]:
+        """What the part comes to there, and the nodes that are at their bounds."""
+        axes, bound = self._ledger.axes, self._live.bound
+
+        def corner(nodes: tuple[int, ...]) -> tuple[Rational, tuple[int, ...]]:
+            ends = ((node >> 1, (-1) ** (node & 1) * bound.item(node)) for node in nodes)
+            return part.at({x: axes[x].value(coordinate) for x, coordinate in ends}), nodes
+
+        if not part.others:
+            return corner(tuple(2 * x + (weight < 0) for x, weight in part.linear.items()))
+        sides = (range(2 * x, 2 * x + min(axes[x].domain.size, 2)) for x in set(part.variables()))
+        return min(map(corner, product(*sides)))
+
+    def _guessed(self, hope: Hope, best: Found) -> Found:
+        """Head for the best corner of the box. Among lags, that is often the answer."""
+        live = self._live
+        if hope.amount >= best.amount:
+            return best
+        if len(hope.case) > 1 or self._summed():
+            point = self._attempt(self._limits(hope.case, "<=", hope.amount))
+            return best if point is None else self._found(hope.case, point)
+        mark = live.mark()
+        for node in hope.nodes:
+            live.hold(node, live.least(node))
+        found = self._found(hope.case, live.solution())
+        live.rewind(mark)
+        return min(best, found, key=attrgetter("amount"))
+
+    def _bisected(self, hope: Hope, best: Found, grain: Callable[[], Rational]) -> Found:
         """Strides double until one fails, and then halve. Any grain would give the same answer."""
-        grain, floor, stride = grain_of(goal.terms, self._store), None, 0
-        while floor is None or floor < best.amount:
-            steps = stride if floor is None else (best.amount - floor) // (2 * grain)
-            limit, stride = best.amount - steps * grain, 2 * stride + 1
-            found = self._attempt(goal, self._limits(case, "<", limit))
-            best, floor = (found, floor) if found else (best, limit)
+        floor, stride = None, 0
+        while best.amount != floor and not (hope.is_floor and best.amount == hope.amount):
+            steps = stride if floor is None else (best.amount - floor) // (2 * grain())
+            limit, stride = best.amount - (steps and steps * grain()), 2 * stride + 1
+            point = self._attempt(self._limits(hope.case, "<", limit))
+            best, floor = (best, limit) if point is None else (self._found(hope.case, point), floor)
         return best
 
-    def _guessed(self, goal: Goal, case: Case, best: Found) -> Found:
-        """Head for the best corner of the box. Among lags, that is often the answer."""
-        live, axes = self._live, self._ledger.axes
-        live.close_upper()
-        corners = []
-        for part in live.watch.over(case):
-            variables, amounts = list(dict.fromkeys(part.variables())), []
-            free = [x for x in variables if axes[x].domain.size > 1]
-            for nodes in product(*((2 * x, 2 * x + 1) for x in free)):
-                ends = {node >> 1: (-1) ** (node & 1) * live.bound.item(node) for node in nodes}
-                values = {x: axes[x].value(ends.get(x, live.bound.item(2 * x))) for x in variables}
-                amounts.append((part.at(values), nodes))
-            corners.append(min(amounts))
-        hoped, nodes = max(corners)
-        if hoped >= best.amount:
-            return best
-        if len(case) > 1 or self._summed():
-            return self._attempt(goal, self._limits(case, "<=", hoped)) or best
-        mark = live.mark()
-        for node in nodes:
-            live.hold(node, live.least(node))
-        found = self._found(goal)
-        live.rewind(mark)
-        return min(best, found, key=lambda each: each.amount)
-
-    def _attempt(self, goal: Goal, limits: list[Constraint]) -> Found | None:
+    def _attempt(self, limits: list[Constraint]) -> Int64s | None:
         """Some solution within the limits that leaves the earlier sums at their best."""
         with self._within(limits) as is_possible:
             if not (is_possible and self._summed()):
-                return self._found(goal) if is_possible else None
+                return self._live.solution() if is_possible else None
             blend = self._blender.blend(self._live.satisfied(), self._summed())
-            return self._found(goal, blend.least.point) if blend.keeps_all else None
+            return blend.least.point if blend.keeps_all else None
+
+    def _found(self, case: Case, point: Int64s) -> Found:
+        """The goal comes to no more than the case does."""
+        variables = [x for part in case for x in part.variables()]
+        values = self._ledger.axes.values_of(variables, point[variables].tolist())
+        return Found(max(part.at(values) for part in self._live.watch.over(case)), point)
 
     def _limits(self, case: Case, operator: str, limit: Rational) -> list[Constraint]:
         conditions = (limit_on(part, operator, limit, self._store) for part in case)
@@ -164,10 +199,6 @@ class Optimiser:
             raise
         live.rewind(mark)
         growth.filled = filled
-
-    def _found(self, goal: Goal, point: Int64s | None = None) -> Found:
-        point = self._live.solution() if point is None else point
-        return Found(self._blender.amount_at(goal, point), point)
 
     def _cited(self, position: int) -> str:
         is_limit = position == _A_LIMIT

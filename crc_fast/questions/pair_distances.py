@@ -87,8 +87,7 @@ def _in_general(
             for column, y in enumerate(ruler.positions):
                 if x != y:
                     goal = Goal(store, store.variable(x) - store.variable(y), 1)
-                    (best,) = Optimiser(ledger, live, [goal]).bests
-                    units[row, column] = -best.amount // ruler.unit
+                    units[row, column] = -Optimiser(ledger, live, [goal]).amounts[0] // ruler.unit
             continue
         positions, ranks = explorer.rows(x, kept, size)
         own: Distances = ticks_at(store.domain(x), positions).astype(cell)[:, None] * factors[row]

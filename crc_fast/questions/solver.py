@@ -190,7 +190,7 @@ class Solver:
                 warn_if_unsorted(ledger.store, [expression.position])
                 node, axis = 2 * expression.position, ledger.axes[expression.position]
                 return axis.value(live.least(node)), axis.value(-live.least(node + 1))
-            least, greatest = (g.value(Optimiser(ledger, live, [g]).bests[0].amount) for g in goals)
+            least, greatest = (g.value(Optimiser(ledger, live, [g]).amounts[0]) for g in goals)
             return least, greatest
 
         return self._ask(ends, assume, self._watch(time_limit), goals[0].variables)

@@ -152,10 +152,10 @@ def weighted_sum(variables: Iterable[Expression], weights: Value) -> Expression:
     factors = _weights(weights, len(terms))
     store, positions = _in_bulk(terms)
     if store and len(terms) > 2:
-        kinds = store.domain_indices()[np.array(positions)]
-        samples = [positions[at] for at in np.unique(kinds, return_index=True)[1].tolist()]
-        is_whole = store.domains.all_integer
-        dimensions = {WHOLE} if is_whole else {(1 * store.variable(x)).dimension for x in samples}
+        dimensions = {WHOLE}
+        if not store.domains.all_integer:
+            samples = np.unique(store.domain_indices()[list(positions)], return_index=True)[1]
+            dimensions = {(1 * store.variable(positions[at])).dimension for at in samples.tolist()}
         if dimensions <= {WHOLE, NUMBER} or len(dimensions) == 1:
             return WeightedSum(store, positions, factors, max(dimensions))
     if not any(isinstance(term, Expression) for term in terms):

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from operator import mul
 from typing import TypeAlias
 
 from crc_ref.model.comparison import Term
@@ -16,7 +15,6 @@ from crc_ref.model.domain import Domain
 from crc_ref.model.expression import Expression, Variable
 from crc_ref.model.quantities import amount
 from crc_ref.model.result import warn_if_unsorted
-from crc_ref.model.scope import Assignment
 from crc_ref.model.store import Store
 from crc_ref.model.syntax import render
 from crc_ref.model.terms import leaves_of, terms_of, variables_in
@@ -46,14 +44,6 @@ class Goal:
     def variables(self) -> list[int]:
         """Their positions."""
         return list(dict.fromkeys(variables_in(self.written)))
-
-    def amount(self, values: Assignment) -> Rational:
-        """Of the terms."""
-        constant, linear, others = self.terms
-        if others or not self.store.domains.all_integer:
-            return self.terms.at(values)
-        total: Rational = sum(map(mul, linear.values(), map(values.__getitem__, linear)), constant)
-        return total
 
     def value(self, total: Rational) -> Value:
         """Of the expression, in the user's kind, when the terms come to `total`."""
@@ -114,20 +104,19 @@ class Objective:
     def goals(self) -> list[Goal]:
         return [Goal(self.store, each, -1 if self.maximize else 1) for each in self.given]
 
-    def amounts(self, solution: Solution) -> list[Rational]:
-        """Of each goal's terms, so that less is better."""
-        names = self.store.names
-        return [goal.amount({x: solution[names[x]] for x in goal.variables}) for goal in self.goals]
-
-    def value(self, solution: Solution | None) -> Value:
-        """What a Result says of it."""
+    def value(self, solution: Solution | None, amounts: Iterable[Rational] | None = None) -> Value:
+        """What a Result says of it. Give the `amounts` of the goals' terms if they are known."""
         if solution is None or not (self.given or self.is_list):
             return None
         if self.is_general:
-            values = list(map(Goal.value, self.goals, self.amounts(solution)))
+            amounts = amounts or (self._amount(goal, solution) for goal in self.goals)
+            values = list(map(Goal.value, self.goals, amounts))
         else:
             values = [solution[x.name] for x in self.given]
         return values if self.is_list else values[0]
+
+    def _amount(self, goal: Goal, solution: Solution) -> Rational:
+        return goal.terms.at({x: solution[self.store.names[x]] for x in goal.variables})
 
 
 def abridged(expression: Value) -> str:

@@ -37,6 +37,8 @@ _MOST_EXTREMES = 4
 
 def cases_of(terms: Terms, store: Store) -> list[Case] | None:
     """None if some part would have more than two variables, or they would be too many."""
+    if len(terms.linear) <= 2 and not terms.others:
+        return [[terms]]
     free = len(_some_free_variables(terms, store))
     extremes = [at for at, (_, term) in enumerate(terms.others) if term.operator in EXTREMES]
     counts = [max(len(terms.others[at][1].operands), 2) for at in extremes[: _MOST_EXTREMES + 1]]
@@ -53,7 +55,8 @@ def _opened(terms: Terms, at: int, store: Store) -> list[Case] | None:
     rest = terms._replace(others=terms.others[:at] + terms.others[at + 1 :])
     options = []
     for side in listed:
-        if (cases := cases_of(blended([(1, rest), (1, side)]), store)) is None:
+        whole = blended([(1, rest), (1, side)]) if any(rest) else side
+        if (cases := cases_of(whole, store)) is None:
             return None
         options.append(cases)
     if not is_greatest:

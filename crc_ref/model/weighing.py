@@ -8,6 +8,7 @@ from fractions import Fraction
 from crc_ref.model.goals import abridged
 from crc_ref.model.limits import Best, Narrowed
 from crc_ref.model.proof import Lag, Step, rational
+from crc_ref.model.quantities import WHOLE, worded
 from crc_ref.model.sentences import lag_sentence, sentences
 from crc_ref.model.values import Rational, label
 
@@ -19,6 +20,8 @@ def claim(best: Best, number: int, count: int) -> str:
 
 def weighing(way: Narrowed, step: Step, bests: Sequence[Best]) -> Iterator[str]:
     """The sentences of a "sum" step."""
+    sums = [best.goal for best in bests if best.cases is None]
+    dimension = getattr(sums[0].expression, "dimension", WHOLE) if len(sums) == 1 else WHOLE
     for kind in ("lags", "counts"):
         for weight, fields in step.get(kind, []):
             lag, is_counted = Lag(*fields), kind == "counts"
@@ -26,8 +29,8 @@ def weighing(way: Narrowed, step: Step, bests: Sequence[Best]) -> Iterator[str]:
             yield lag_sentence(way, lag, is_counted) + _weight(rational(weight) / Fraction(unit))
     for weight, constraint, given, gives in step.get("implications", []):
         derived = {"rule": "derive", "constraint": constraint, "given": [given], "gives": gives}
-        yield next(sentences(way, derived)) + _weight(rational(weight))
-    terms = [term for best in bests if best.cases is None for _, term in best.goal.terms.others]
+        yield next(sentences(way, derived)) + _weight(rational(weight), dimension)
+    terms = [term for goal in sums for _, term in goal.terms.others]
     for share, place, slopes in step.get("lines", []):
         names = " and ".join(label(way.names[x]) for x, _ in slopes)
         course = f"follows {names}" if slopes else "is level"
@@ -39,5 +42,5 @@ def weighing(way: Narrowed, step: Step, bests: Sequence[Best]) -> Iterator[str]:
     yield f"{subject} leave nothing better than {bests[-1].spelled}"
 
 
-def _weight(weight: Rational) -> str:
-    return f", with weight {weight}"
+def _weight(weight: Rational, dimension: str = WHOLE) -> str:
+    return f", with weight {worded(weight, dimension)}"

@@ -1,0 +1,56 @@
+"""Weights as whole numbers, and a quick way round those that are too large for 64 bits.
+
+A flow is first found for rounded weights. Only its trees are kept: they say what each arc carries
+for the true weights, and if that is never negative they are the best for those too.
+"""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import numpy as np
+
+from crc_fast.runtime import Int32s, Integers, Watch
+from crc_ref.model.quantities import common_unit
+from crc_ref.model.values import Rational
+
+_ROOM = 2**61
+
+
+def in_whole_units(numbers: Integers) -> tuple[Integers, Fraction]:
+    """They are of int64 if no sum of them can overflow."""
+    unit: Rational = 1
+    if numbers.dtype == object:
+        unit = common_unit(numbers)
+        numbers = numbers if unit == 1 and set(map(type, numbers)) == {int} else numbers // unit
+    return numbers.astype(np.int64 if _size(numbers) < _ROOM else object, copy=False), Fraction(
+        unit
+    )
+
+
+def rounded(weights: Integers, factor: int = 1) -> Integers:
+    """The same array if its sum can take this factor in 64 bits, and otherwise a coarser one."""
+    excess = (_size(weights) * factor // _ROOM).bit_length()
+    if not excess:
+        return weights
+    coarse: Integers = (weights.astype(object) + (1 << excess - 1)) >> excess
+    return coarse.astype(np.int64)
+
+
+def totals_below(parents: Int32s, weights: Integers, watch: Watch) -> Integers:
+    """[node] the sum of its own weight and its descendants'. A root's parent is negative."""
+    above, totals = parents.tolist(), weights.tolist()
+    waiting = np.bincount(parents[parents >= 0], minlength=len(above)).tolist()
+    ready = [node for node, children in enumerate(waiting) if not children]
+    for node in watch.over(ready):
+        if (parent := above[node]) >= 0:
+            totals[parent] += totals[node]
+            waiting[parent] -= 1
+            if not waiting[parent]:
+                ready.append(parent)
+    return np.array(totals, dtype=object)
+
+
+def _size(numbers: Integers) -> int:
+    # Floats are near enough, and cannot wrap round.
+    return int(np.abs(numbers if numbers.dtype == object else 1.0 * numbers).sum())
