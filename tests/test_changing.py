@@ -166,8 +166,7 @@ def test_bounds_of_an_expression_that_is_not_linear():
     _, solver, x, _, z = ordered()
     assert solver.bounds_of(crc.maximum(x + 5, z)) == (5, 12)
     assert solver.bounds_of(abs(x - 3)) == (0, 4)
-    with pytest.raises(ValueError, match="ask about each of its linear parts"):
-        solver.bounds_of(abs(z - x - 4))
+    assert solver.bounds_of(abs(z - x - 4)) == (0, 5)
     assert solver.bounds_of(z - x - 4) == (-2, 5)
 
 

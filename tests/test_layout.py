@@ -8,7 +8,7 @@ import networkx as nx
 
 import crc_fast
 import crc_ref
-from crc_ref.cpsat import to_cp_model
+from crc_ref.cpsat import from_cp_model, to_cp_model
 from crc_ref.model import Condition, Result, Variable
 from tests.helpers import ROOT
 
@@ -77,7 +77,9 @@ def test_a_visitor_to_the_reference_sees_four_files():
 def test_every_public_name_is_in_the_manual_and_has_an_example_that_runs():
     manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     public = [(n, getattr(crc, n)) for crc in (crc_ref, crc_fast) for n in crc.__all__]
-    public += [(kind.__name__, kind) for kind in (Condition, Result, Variable, to_cp_model)]
+    public += [
+        (kind.__name__, kind) for kind in (Condition, Result, Variable, to_cp_model, from_cp_model)
+    ]
     for kind in (crc_fast.Problem, crc_fast.Solver, crc_fast.Constraint):
         members = vars(kind).items()
         public += [(n, m) for n, m in members if n[0] != "_" and not inspect.ismemberdescriptor(m)]

@@ -1,0 +1,140 @@
+"""Objectives in JSON, in XCSP3 and on the command line."""
+
+import json
+
+import pytest
+
+import crc_fast as crc
+from crc_fast.formats import Document, write_document
+from tests.helpers import ROOT, document_in, problem_with
+
+VARIABLES = {"x": "0..9", "y": "0..9", "z": "0..9", "size": ["S", "M"], "a - b": "0..1"}
+
+
+def stated(**more):
+    return json.dumps({"variables": VARIABLES, "constraints": ["y - x >= 3", "z >= y"], **more})
+
+
+def xcsp3(objectives):
+    return (
+        '<instance type="COP"><variables><array id="x" size="[3]">0..9</array></variables>'
+        "<constraints><intension>le(add(x[0],3),x[1])</intension></constraints>"
+        f"<objectives{objectives}</objectives></instance>"
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "least"),
+    [
+        ("y + 4", 7),
+        ("3*x - 2*y + z", -9),
+        ("max(x, y, z) - min([x, y, z])", 3),
+        ("sum([x, y, z]), -x", [6, 0]),
+        ("weighted_sum([x, y, z], [-1, 0.5, 1e-1])", -0.6),
+        ("cost(size, {'S': 3}, default=2) + cost(`a - b`, [5, 4]) + abs(z - 1)", 8),
+        ("a - b", 0),
+        (" + ".join(["x - 1e+0 + y"] * 3000), 6000),
+    ],
+    ids=lambda each: str(each)[:30],
+)
+def test_the_same_text_serves_in_json_and_on_the_command_line(text, least, command, tmp_path):
+    again = command("convert", "-", "-", given=stated(minimize=text))[1]
+    for given, options in (
+        (stated(minimize=text), []),
+        (again, []),
+        (stated(), ["--minimize", text]),
+    ):
+        answer = json.loads(command("solve", "-", "--json", *options, given=given)[1])
+        assert answer["objective"] == least
+        (tmp_path / "why").write_text(command("explain", "-", "--json", *options, given=given)[1])
+        status, out, _ = command("verify", "-", tmp_path / "why", given=given)
+        assert (status, out.startswith("the solution holds, and minimizes")) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("x + w", "no variable named 'w'"),
+        ("x +", "cannot read"),
+        ("x <= y", "an objective is an expression"),
+        ("7", "an objective is an expression"),
+        ("x * y", "not linear"),
+        ("cost(x, {10:30})", "a space after each colon"),
+        ("cost(size, {'S': 1})", "no cost for size = 'M'"),
+    ],
+)
+def test_bad_text_is_named(text, message, command):
+    for given, options in ((stated(maximize=text), []), (stated(), ["--maximize", text])):
+        status, _, err = command("solve", "-", *options, given=given)
+        assert (status, "maximize" in err, message in err) == (2, True, True)
+
+
+def test_verify_refuses_a_worse_solution_and_another_objective(command, tmp_path):
+    saved = json.loads(command("explain", "-", "--json", "--maximize", "x+y-z", given=stated())[1])
+    path = tmp_path / "why"
+    path.write_text(json.dumps(saved))
+    assert command("verify", "-", path, given=stated(maximize="x + y"))[0] == 1
+    saved["solution"]["x"] = 0
+    path.write_text(json.dumps(saved))
+    assert command("verify", "-", path, given=stated())[0] == 1
+    path.write_text(command("solve", "-", "--json", given=stated())[1])
+    assert "no proof" in command("verify", "-", path, "--minimize", "x", given=stated())[2]
+
+
+def test_what_is_outside_the_class_goes_to_cp_sat_only_when_asked(command):
+    given = json.dumps({"variables": VARIABLES, "constraints": ["x != y"], "minimize": "x + y"})
+    status, _, err = command("solve", "-", given=given)
+    assert (status, "--method cpsat" in err) == (2, True)
+    assert "objective is 1" in command("solve", "-", "--method", "cpsat", given=given)[1]
+    given = given.replace('"x != y"', '"x != y", "x == y"')
+    status, out, err = command("solve", "-", "--method", "cpsat", given=given)
+    assert (status, out, "is not CRC" in err) == (1, "unsatisfiable\n", True)
+
+
+def test_explain_still_answers_if_the_files_objective_is_refused(command):
+    given = stated(minimize="x + y + z", constraints=["x + y >= 1", "y + z >= 1", "x + z >= 1"])
+    status, out, err = command("explain", "-", given=given)
+    assert (status, "nothing to explain" in out, "NP-hard" in err) == (0, True, True)
+    assert command("solve", "-", given=given)[0] == 3
+    assert command("explain", "-", "--minimize", "x + y + z", given=given)[0] == 3
+
+
+def test_a_default_horizon_is_noted_for_an_expression(command):
+    launch = ROOT / "examples" / "launch.csv"
+    assert "no horizon" in command("solve", launch, "--minimize", "launch - design")[2]
+    assert "no horizon" not in command("solve", launch, "--minimize", "launch")[2]
+
+
+@pytest.mark.parametrize(
+    ("objectives", "best"),
+    [
+        ('><minimize type="sum">x[]</minimize>', 3),
+        ('><maximize type="sum"><list>x[]</list><coeffs>2 -1x2</coeffs></maximize>', 3),
+        ('><minimize type="maximum">x[]</minimize>', 3),
+        ('><maximize type="minimum"><list>x[0] add(x[1],1)</list></maximize>', 6),
+        ('><minimize type="maximum"><list>x[]</list><coeffs>1 2 3</coeffs></minimize>', 6),
+        ("><minimize>add(dist(x[0],7),mul(2,x[1]),neg(x[2]))</minimize>", 4),
+        ('><maximize type="sum">gt(x[0],5) sqr(sub(x[1],8)) div(x[2],2)</maximize>', 29),
+        (' combination="lexico"><maximize>x[0]</maximize><minimize>x[2]</minimize>', [6, 0]),
+    ],
+)
+def test_xcsp3_objectives_are_read_and_written(objectives, best, command):
+    given = xcsp3(objectives)
+    for to in ("xcsp3", "json", "xcsp3"):
+        assert json.loads(command("solve", "-", "--json", given=given)[1])["objective"] == best
+        given = command("convert", "-", "-", "--to", to, given=given)[1]
+
+
+def test_xcsp3_gets_the_list_forms_and_refuses_fractions(tmp_path):
+    p, x, y = problem_with("xy", range(5))
+    path = tmp_path / "a.xml"
+    for goal, expected in (
+        (2 * x - y, "<coeffs>2 -1<"),
+        (crc.maximum(x, y + 1), '"maximum">x add'),
+    ):
+        write_document(Document(p, [goal]), str(path))
+        assert expected in path.read_text()
+    with pytest.raises(crc.FormatError, match="only integers"):
+        write_document(Document(p, [x / 2 + y]), str(path))
+    with pytest.raises(crc.FormatError, match="the list is empty"):
+        document_in(xcsp3('><minimize type="sum"> </minimize>'), "xml")
