@@ -169,6 +169,7 @@ def objectives(corpus: Path | None) -> None:
     ]
     proof = ["`explain`, ms", "`check_optimum`, ms"]
     ours: dict[str, float] = {}
+    _seconds(Priced(small := instances.stiff_band(50), _weights(small)))  # loads every kernel
     cases = [*(_schedules(corpus) if corpus else ()), *_bands()]
     table(
         "Sums on lags", headings + proof, (_against_highs(name, case, ours) for name, case in cases)

@@ -6,7 +6,8 @@ a broken arc, sends flow round the cycle that it closes, and drops an arc that r
 
 The root stands for zero, and each node's two bounds are arcs, so the first tree needs no artificial
 ones. Ties are broken by Cunningham's rule, which rules out cycling. The entering arc is the worst
-in a block, as Grigoriadis proposed; blocks of a third of the usual √m measured best.
+in a block, as Grigoriadis proposed; blocks of a third of the usual √m measured best. Once
+broken arcs are scarce, those of the few nodes that have just moved are looked at first.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crc_fast.runtime import (
+    Int32s,
     Integers,
     Records,
     UInt32s,
@@ -33,7 +35,10 @@ from crc_fast.runtime import (
 NODE = np.dtype(
     [(name, np.int32) for name in ("after", "depth", "before", "parent", "arc", "rises")]
 )
-STATE = fields("next_arc unbroken block pivots")
+# The last pivot `moved` so many nodes from `low` on. A `search` has lately taken so many arcs.
+STATE = fields("next_arc unbroken block pivots search low moved is_threaded")
+# Going by nodes pays where a search is this many times as long as a block, and as their arcs.
+_SCARCE = 4
 
 
 class Simplex(NamedTuple):
@@ -45,6 +50,8 @@ class Simplex(NamedTuple):
     potential: Integers  # [node]
     flow: Integers  # [node] on its arc; arcs outside the tree have none
     tree: Records  # [node] NODE
+    first_end: Int32s  # [node] twice one of its arcs, plus one if it is the head; or -1
+    next_end: Int32s  # [end] another at the same node, or -1
     state: Records  # [1] STATE
 
 
@@ -76,6 +83,8 @@ def least_potentials(
         np.append(tops * star["rises"], 0).astype(kind, copy=False),
         np.append(np.abs(weights), 0),
         tree,
+        np.full(count + 1, -1, dtype=np.int32),
+        np.empty(2 * (len(tails) + 2 * count), dtype=np.int32),
         np.zeros(1, dtype=STATE),
     )
     state = simplex.state[0]
@@ -90,17 +99,53 @@ def least_potentials(
 def _pivot_on(simplex: Simplex, quota: int) -> None:
     """Until all the arcs in a row have been found unbroken."""
     state, count = simplex.state[0], len(simplex.tails)
+    degree = 1 + 2 * count // len(simplex.tree)
     while quota > 0 and state["unbroken"] < count:
-        first = wide(state["next_arc"])
-        stop = min(first + wide(state["block"]), count)
-        state["next_arc"] = stop if stop < count else 0
-        state["unbroken"] += stop - first
-        quota -= stop - first
-        entering = _most_broken(simplex, first, stop)
+        if (
+            state["search"] > _SCARCE * max(state["block"], degree * state["moved"])
+            and state["moved"]
+        ):
+            entering = _most_broken_nearby(simplex)
+            quota -= degree * state["moved"]
+        else:
+            first = wide(state["next_arc"])
+            stop = min(first + wide(state["block"]), count)
+            entering = _most_broken(simplex, first, stop)
+            state["next_arc"] = stop if stop < count else 0
+            state["unbroken"] += stop - first
+            quota -= stop - first
+            if entering >= 0:
+                state["search"] = (3 * state["search"] + state["unbroken"]) >> 2
+        state["moved"] = 0
         if entering >= 0:
             quota -= _pivot(simplex, entering)
             state["unbroken"] = 0
             state["pivots"] += 1
+
+
+@helper
+def _most_broken_nearby(simplex: Simplex) -> int:
+    state, worst, found = simplex.state[0], 0, -1
+    if not state["is_threaded"]:
+        _thread_ends(simplex)
+    node = wide(state["low"])
+    for _ in range(state["moved"]):
+        end = wide(simplex.first_end[unsigned(node)])
+        while end >= 0:
+            shortfall = _shortfall(simplex, unsigned(end >> 1))
+            if shortfall > worst:
+                worst, found = shortfall, end >> 1
+            end = wide(simplex.next_end[unsigned(end)])
+        node = wide(simplex.tree[unsigned(node)]["after"])
+    return found
+
+
+@helper
+def _thread_ends(simplex: Simplex) -> None:
+    for end in range(len(simplex.next_end)):
+        node = simplex.heads[end >> 1] if end & 1 else simplex.tails[end >> 1]
+        simplex.next_end[end], simplex.first_end[node] = simplex.first_end[node], end
+    simplex.state[0]["is_threaded"] = True
 
 
 @helper
@@ -142,9 +187,10 @@ def _pivot(simplex: Simplex, entering: int) -> int:
         _send_up(simplex, head, up, sent)
         _send_up(simplex, tail, up, -sent)
     low, high = (head, tail) if head_moves else (tail, head)
-    work += _rethread(simplex, low, dry, high, shortfall if head_moves else -shortfall)
+    moved = _rethread(simplex, low, dry, high, shortfall if head_moves else -shortfall)
+    simplex.state[0]["low"], simplex.state[0]["moved"] = low, moved
     _turn_over(simplex, low, dry, high, entering, sent)
-    return work
+    return work + moved
 
 
 @helper

@@ -152,7 +152,7 @@ class Costs:
 def _machine_integers(numbers: Iterable[Rational]) -> Integers:
     """Empty, and of objects, if they are not all such."""
     try:
-        return np.frombuffer(array("q", cast("Iterable[int]", numbers)), dtype=np.int64)
+        return np.frombuffer(array("q", cast("list[int]", [*numbers])), dtype=np.int64)
     except (TypeError, OverflowError):
         return np.empty(0, dtype=object)
 

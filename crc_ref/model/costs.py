@@ -54,7 +54,7 @@ class Cost(Operation):
 class WeightedSum(Operation):
     """Of two or more variables, by position. To what walks trees, it is the sum of its halves."""
 
-    __slots__ = ("positions", "store", "weights")
+    __slots__ = ("kinds", "positions", "store", "weights")
     needs_no_brackets = True
 
     def __init__(
@@ -62,6 +62,7 @@ class WeightedSum(Operation):
     ):
         self.operator, self.linear, self.dimension = "+", None, dimension
         self.store, self.positions, self.weights = store, positions, weights
+        self.kinds = set(map(type, weights))
 
     @property
     def operands(self) -> tuple[Expression, ...]:  # type: ignore[override]

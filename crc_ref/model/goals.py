@@ -64,7 +64,8 @@ class Goal:
             if leaf.owner is not self.store:
                 raise ValueError(f"{leaf} is a variable of another problem")
         elif isinstance(leaf, WeightedSum):
-            constants = leaf.weights
+            constants = []
+            self._kinds |= leaf.kinds
             self._take_in(leaf.store.variable(leaf.positions[0]))
         elif isinstance(leaf, Cost):
             constants = list(leaf.entries)

@@ -123,7 +123,7 @@ def _with_bulk(
     linear: dict[int, Rational], bulk: WeightedSum, weight: Rational
 ) -> dict[int, Rational]:
     factors: list[Value] = bulk.weights
-    if set(map(type, factors)) != {int}:
+    if bulk.kinds != {int}:
         factors = list(map(exact, factors))
     factors = factors if weight == 1 else [weight * factor for factor in factors]
     if not linear and len(made := dict(zip(bulk.positions, factors, strict=True))) == len(factors):
