@@ -9,7 +9,7 @@ from unittest import mock
 from hypothesis import strategies as st
 
 from crc_ref.checkers import optima, proofs
-from fuzz.specs import Spec
+from fuzz.specs import Rule, Spec
 
 WORDS = [">=", "<=", "derive", "clash", "cycle", "limit", "suppose", "climb", "sum", "limits"]
 
@@ -25,7 +25,7 @@ def wording_ignored():
 
 
 def _places(data):
-    keys = data.keys() - {"text", "version"} if isinstance(data, dict) else range(len(data))
+    keys = data.keys() - {"text", "version", "hint"} if isinstance(data, dict) else range(len(data))
     for key in sorted(keys):
         yield data, key
         if isinstance(data[key], dict | list):
@@ -75,3 +75,19 @@ def loosened(draw, spec):
     else:
         data = draw(st.sampled_from([("~", rule.data), ("|", rule.data, ("==", "x", "x"))]))
     return spec.keeping([*spec.rules[:at], replace(rule, data=data), *spec.rules[at + 1 :]])
+
+
+@st.composite
+def loops(draw):
+    """Inequalities from each variable to the next and back to the first, with any signs."""
+    count, small, factor = (
+        draw(st.integers(2, 3)),
+        st.integers(-3, 3),
+        st.sampled_from([1, -1, 1, -1, 2, -3]),
+    )
+    steps = [draw(st.sampled_from([1, 1, 2])) for _ in range(count)]
+    domains = tuple(range(draw(small), 9, step) for step in steps)
+    rows = ((draw(factor), draw(factor), draw(small)) for _ in domains)
+    return Spec(
+        domains, tuple(Rule("bulk linear", x, (x + 1) % count, row) for x, row in enumerate(rows))
+    )

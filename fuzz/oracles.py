@@ -28,8 +28,8 @@ def _decided(solver, model, callback=None):
     return status == cp_model.OPTIMAL
 
 
-def _solution(problem, point):
-    codes = zip(problem.variables, point, strict=False)
+def _solution(problem, variables, point):
+    codes = ((x, point[variables[x.name].index]) for x in problem.variables)
     return {x.name: code if x.domain.is_integer else x.domain[code] for x, code in codes}
 
 
@@ -40,13 +40,16 @@ def cp_sat_solution(problem, minimize=None, maximize=None):
     if maximize is not None:
         model.maximize(variables[maximize.name])
     solver = cp_solver()
-    return _solution(problem, solver.response_proto.solution) if _decided(solver, model) else None
+    return (
+        _solution(problem, variables, solver.response_proto.solution)
+        if _decided(solver, model)
+        else None
+    )
 
 
 def cp_sat_solutions(problem):
-    """The problem's own variables come first in the model."""
-    points = cp_sat_points(to_cp_model(problem)[0])
-    return [_solution(problem, point) for point in sorted(points)]
+    model, variables = to_cp_model(problem)
+    return [_solution(problem, variables, point) for point in sorted(cp_sat_points(model))]
 
 
 def agreed_answer(problem, solvers=SOLVERS):

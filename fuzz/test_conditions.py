@@ -92,8 +92,7 @@ def test_its_cells_are_found_exactly_row_by_row_and_by_ranges(tree, xs, ys, shif
         assert (found == (expected if way > 0 else expected.T)).all()
     cuts = [sorted(data.draw(st.tuples(*[st.integers(0, len(d))] * 2))) for d in (xs, ys)]
     box = {x: range(*cut) for x, cut in enumerate(cuts)}
-    with patch("crc_ref.checkers.regions._SMALL", data.draw(st.sampled_from([1, 8]))):
-        assert allows_some(constraint, box) == expected[slice(*cuts[0]), slice(*cuts[1])].any()
+    assert allows_some(constraint, box) == expected[slice(*cuts[0]), slice(*cuts[1])].any()
 
 
 @given(any_trees("x"), st.integers(-50, 50), st.integers(1, 300), st.integers(1, 5))

@@ -1,18 +1,98 @@
 """The checkers from the other side: whatever they accept, brute force must agree with."""
 
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, product
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import crc_fast
 import crc_ref
-from fuzz.forgery import forged, loosened, wording_ignored
+from crc_ref.checkers.estimates import AtMost
+from crc_ref.checkers.proofs import Checker
+from crc_ref.checkers.regions import allows_some
+from crc_ref.model.problem import store_of
+from fuzz.forgery import forged, loops, loosened, wording_ignored
 from fuzz.goals import promised_cases
+from fuzz.huge import huge_specs
+from fuzz.specs import ARITHMETIC, Rule
+from fuzz.strategies import near_misses, specs
+from fuzz.test_creeping import rings
 from fuzz.test_objectives import asked, best_scores, scores
+from fuzz.times import time_specs
 
 MANY = settings(max_examples=2 * settings().max_examples)
+
+
+def is_accepted(problem, proof):
+    with wording_ignored(), suppress(crc_ref.CheckError):
+        crc_ref.check_proof(problem, proof)
+        return True
+    return False
+
+
+@MANY
+@given(specs(most=3) | near_misses() | time_specs(), st.data())
+def test_a_region_allows_what_brute_force_finds_in_it(spec, data):
+    for rule, constraint in zip(spec.rules, spec.problem().constraints, strict=True):
+        box, given, ends = {}, None, {x.position: x.domain for x in constraint.variables}
+        for x in {rule.x, rule.y}:
+            first = data.draw(st.integers(0, len(spec.domains[x]) - 1))
+            box[x] = range(first, data.draw(st.integers(first + 1, len(spec.domains[x]))))
+        points = [dict(zip(box, places, strict=True)) for places in product(*box.values())]
+        if len(ends) == 2 and all(d.in_ticks for d in ends.values()) and data.draw(st.booleans()):
+            factors = {x: data.draw(st.sampled_from([1, -1, 1, -1, 2, -3])) for x in ends}
+            sums = [sum(k * ends[x].tick(point[x]) for x, k in factors.items()) for point in points]
+            given = AtMost(factors, data.draw(st.sampled_from(sums)) - data.draw(st.integers(0, 1)))
+            points = [
+                point for point, total in zip(points, sums, strict=True) if total <= given.limit
+            ]
+        pairs = ([spec.domains[x][point[x]] for x in (rule.x, rule.y)] for point in points)
+        if ends.keys() == box.keys():
+            assert allows_some(constraint, box, given) == any(rule.allows(*pair) for pair in pairs)
+
+
+@given(specs() | huge_specs() | rings(10**9), st.data())
+def test_no_borrowed_or_altered_proof_passes_for_a_satisfiable_problem(spec, data):
+    conflict = crc_fast.conflict(spec.problem())
+    if conflict is None:
+        assert crc_fast.solve(spec.problem()).satisfiable
+        return
+    # Keep every position, but make all outside the conflict and one inside it always true.
+    kept = {constraint.position for constraint in conflict}
+    kept.remove(data.draw(st.sampled_from(sorted(kept))))
+    always = ("|", ("==", "x", "x"), ("==", "y", "y"))
+    relaxed = spec.keeping(
+        rule if k in kept else Rule("expression", rule.x, rule.y, always)
+        for k, rule in enumerate(spec.rules)
+    ).problem()
+    crc_ref.check_solution(relaxed, crc_fast.solve(relaxed).solution)
+    assert not is_accepted(relaxed, data.draw(forged(crc_fast.explain(spec.problem()))))
+
+
+@given(specs(most=4), st.data())
+def test_a_proof_passes_for_a_neighbouring_problem_only_if_that_has_no_solution(spec, data):
+    proof = crc_fast.explain(spec.problem())
+    assert (proof is None) == spec.satisfiable()
+    for _ in range(4 if proof else 0):
+        near = data.draw(loosened(spec))
+        assert not (is_accepted(near.problem(), data.draw(forged(proof))) and near.satisfiable())
+
+
+@MANY
+@given(loops(), st.data())
+def test_a_made_up_argument_from_true_lags_passes_only_if_it_is_right(spec, data):
+    problem, solutions = spec.problem(), list(spec.brute_force())
+    lags = [[k, r.data[0], r.x, -r.data[2], -r.data[1], r.y] for k, r in enumerate(spec.rules)]
+    periods = [data.draw(st.sampled_from([1, 2, 6])) for _ in lags]
+    for step in ({"rule": "cycle"}, {"rule": "climb", "periods": periods}):
+        proof = {"version": 1, "steps": [step | {"lags": lags}]}
+        assert not (is_accepted(problem, proof) and solutions)
+    for side, (at, value) in product((">=", "<="), enumerate(spec.domains[0])):
+        checker = Checker(store_of(problem))
+        with wording_ignored(), suppress(crc_ref.CheckError):
+            checker.take({"rule": "limit", "lags": lags, "gives": [0, side, at]})
+            assert all(ARITHMETIC[side](values[0], value) for values in solutions)
 
 
 def nudged(tree, draw):

@@ -32,6 +32,17 @@ def test_the_packages_share_only_the_model_the_checkers_and_the_generator():
     assert not borrowed & solver
 
 
+def test_the_checkers_share_no_normal_form_with_the_lowering():
+    graph = nx.DiGraph()
+    for path in [*ROOT.glob("crc_ref/model/[a-z]*.py"), *ROOT.glob("crc_ref/checkers/[a-z]*.py")]:
+        module = f"crc_ref.{path.parent.name}.{path.stem}"
+        names = imports_of(module.replace(".", "/"))
+        graph.add_edges_from((module, name.rpartition(".")[0]) for name in names)
+    reached = nx.descendants(graph, "crc_ref.checkers.optima")
+    assert "crc_ref.checkers.estimates" in reached
+    assert not reached & {f"crc_ref.model.{name}" for name in ("normal", "piecewise", "grids")}
+
+
 def test_both_packages_export_the_same_interface():
     assert set(crc_fast.__all__) - set(crc_ref.__all__) == {"Solver", "explain", "read", "write"}
     for package in (crc_ref, crc_fast):

@@ -7,12 +7,12 @@ from collections.abc import Mapping
 
 from crc_ref.checkers.climbs import check_climb
 from crc_ref.checkers.counts import implies_count
+from crc_ref.checkers.estimates import AtMost
 from crc_ref.checkers.regions import allows_some
 from crc_ref.model import CheckError, Constraint, Problem
 from crc_ref.model.comparison import Flag
 from crc_ref.model.condition import Equivalence
 from crc_ref.model.limits import Cited
-from crc_ref.model.normal import Inequality
 from crc_ref.model.problem import store_of
 from crc_ref.model.proof import PROOF_VERSION, Bound, Lag, Step, total_of
 from crc_ref.model.sentences import respelled, sentences
@@ -144,7 +144,7 @@ class Checker:
                 "a lag needs integer domains, or ticks",
             )
             require(lag.x_factor * lag.y_factor != 0, "a factor cannot be 0")
-            broken = Inequality({lag.y: lag.y_factor, lag.x: -lag.x_factor}, lag.gap - 1)
+            broken = AtMost({lag.y: lag.y_factor, lag.x: -lag.x_factor}, lag.gap - 1)
             require(not allows_some(constraint, box, broken), f"{constraint} allows a smaller gap")
         strided = step.get("strided", [])
         require(set(strided) <= {lag.x for lag in lags}, "it names the stride of another variable")

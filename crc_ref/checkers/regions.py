@@ -2,151 +2,190 @@
 
 from __future__ import annotations
 
-import math
-from bisect import bisect_left
-from operator import itemgetter
-from typing import TypeAlias
+from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
-from crc_ref.model import Constraint, LimitError
+from crc_ref.checkers.estimates import AtMost, Box, Region, gcd
+from crc_ref.model import Condition, Constraint, LimitError, Variable
+from crc_ref.model.comparison import COMPARE, Comparison, LabelComparison, Membership, value_of
+from crc_ref.model.condition import Equivalence, Implication, Junction, Negation
 from crc_ref.model.constraint import cited
-from crc_ref.model.grids import Domains, grid
-from crc_ref.model.normal import (
-    AllOf,
-    AnyOf,
-    Formula,
-    Inequality,
-    Opaque,
-    Stepped,
-    Within,
-    leaves,
-    normal_form,
-    variables_of,
-)
-from crc_ref.model.piecewise import extremes
-from crc_ref.model.relations import Intervals, Matrix, Table
-
-# For each variable's position, the positions in its domain that are in play.
-Box: TypeAlias = dict[int, range]
+from crc_ref.model.relations import Intervals, Matrix, Relation, Table
+from crc_ref.model.scope import Unknown
+from crc_ref.model.values import Value
 
 MAX_BOXES = 200_000
 MAX_PAIRS = 10**8
-# Ranges say little of remainders, so a box of this many points has each of them tried.
-_SMALL = 1 << 14
+_PAIRS_AT_ONCE = 1 << 14
 
 
-def allows_some(constraint: Constraint, box: Box, given: Inequality | None = None) -> bool:
+class Verdict(NamedTuple):
+    """In a region. Each is false only if that is certain, and is exact at a single point."""
+
+    may_hold: bool
+    may_fail: bool
+
+
+def allows_some(constraint: Constraint, box: Box, given: AtMost | None = None) -> bool:
     """Whether some values in `box` satisfy both `constraint` and `given`.
 
-    A box is halved until it is ruled out as a whole or is a single point.
+    A box is halved until it is ruled out as a whole, or nothing in it is in doubt.
     """
-    domains = {variable.position: variable.domain for variable in constraint.variables}
-    formula = AllOf((normal_form(constraint.condition), *([given] if given else [])))
-    stepped = any(isinstance(leaf, Stepped) for leaf in leaves(formula))
     pending = [box] if all(box.values()) else []
     for _ in range(MAX_BOXES):
         if not pending:
             return False
         box = pending.pop()
-        if not _possible(formula, box, domains, given):
+        judge = _Judge(Region(constraint.variables, box, given))
+        if judge.region.is_empty() or not (verdict := judge.of(constraint.condition)).may_hold:
             continue
-        if stepped and math.prod(_length(box[x]) for x in domains) <= _SMALL:
-            if grid(formula, domains, [np.array(box[x]) for x in domains]).any():
-                return True
-            continue
-        x = _to_split(formula, box, domains)
-        if x is None:
+        if not verdict.may_fail:
             return True
+        simplest = min(judge.in_doubt, key=len)
+        x = max(simplest, key=lambda x: _length(box[x]))
         middle = (box[x].start + box[x].stop) // 2
         pending += [box | {x: range(middle, box[x].stop)}, box | {x: range(box[x].start, middle)}]
     raise LimitError(f"judging one step on {cited(constraint)} took over {MAX_BOXES:,} cases")
 
 
-def _possible(formula: Formula, box: Box, domains: Domains, given: Inequality | None) -> bool:
-    """False only if nothing in the box satisfies the formula; exact on a single point."""
-    match formula:
-        case AllOf(parts):
-            return all(_possible(part, box, domains, given) for part in parts)
-        case AnyOf(parts):
-            return any(_possible(part, box, domains, given) for part in parts)
-        case Opaque():
-            return _some_pair(formula, box, domains)
-        case Within(x, runs):
-            at = bisect_left(runs, box[x].start, key=itemgetter(1))
-            return at < len(runs) and runs[at][0] < box[x].stop
-    if given and isinstance(formula, Inequality) and _are_opposed(formula, given, domains):
-        return False
-    return _extremes(formula, box, domains)[0] <= formula.limit
+class _Judge:
+    """`in_doubt` gathers the variables, with several values left, of each part that is."""
+
+    def __init__(self, region: Region) -> None:
+        self.region, self.in_doubt = region, list[list[int]]()
+
+    def of(self, condition: Condition) -> Verdict:
+        if not isinstance(condition, Negation | Junction | Implication | Equivalence):
+            return self._of_part(condition)
+        doubts, parts = len(self.in_doubt), list(map(self.of, condition.operands))
+        verdict = _joined(condition.operator, parts)
+        if not all(verdict):
+            del self.in_doubt[doubts:]
+        return verdict
+
+    def _of_part(self, part: Condition) -> Verdict:
+        free = [x for x in part.scope if _length(self._span(x)) > 1]
+        if not free:
+            holds = part.holds(self.region.corner)
+            return Verdict(holds, not holds)
+        if isinstance(part, Comparison):
+            verdict = _compared(part.operator, *self.region.range_of(*part.operands), 0, 0)
+        elif isinstance(part, LabelComparison):
+            verdict = self._of_labels(part)
+        elif isinstance(part, Relation):
+            spans = self._span(part.x), self._span(part.y)
+            verdict = Verdict(_some_pair(part, True, *spans), _some_pair(part, False, *spans))
+        elif isinstance(part, Membership) and not _is_listed(part.operands[0]):
+            verdict = self._of_members(part)
+        else:
+            x = free[0]
+            outcomes = {part.holds({x.position: x.domain[at]}) for at in self._span(x)}
+            verdict = Verdict(True in outcomes, False in outcomes)
+        if all(verdict):
+            self.in_doubt.append([x.position for x in free])
+        return verdict
+
+    def _of_labels(self, comparison: LabelComparison) -> Verdict:
+        """Keys rise with positions, unless they are only tested for equality."""
+        x, y, constant = comparison.left, comparison.other, comparison.operands[1]
+        if comparison.by_size or comparison.by_position:
+            ends = [
+                z.domain[self._span(z)[at]] if z is not None else constant
+                for z in (x, y)
+                for at in (0, -1)
+            ]
+            return _compared(comparison.operator, *map(comparison.key, ends))
+        if y is not None and not x.domain.labels:
+            x, y = y, x
+        if y is None:
+            places, span = [x.domain.position(constant)], self._span(x)
+        else:
+            places, span = [y.domain.position(x.domain[at]) for at in self._span(x)], self._span(y)
+        may_be_equal = any(place is not None and place in span for place in places)
+        return (
+            Verdict(may_be_equal, True)
+            if comparison.operator == "=="
+            else Verdict(True, may_be_equal)
+        )
+
+    def _of_members(self, membership: Membership) -> Verdict:
+        subject, members, unit = membership.operands[0], membership.members, membership.unit
+        low, high = self.region.range_of(subject)
+        if members is None or (isinstance(low, float) and low == high):
+            holds = low in (members or ())
+            return Verdict(holds, not holds)
+        if members.labels:
+            numbers = (each * unit for each in members.labels if type(each) is not float)
+            may_hold = any(low <= number <= high for number in numbers)
+            return Verdict(may_hold, low != high or not may_hold)
+        first, last = members.span_of(Fraction(low) / unit, Fraction(high) / unit)
+        grain, stride = self.region.grain_of(subject), members.step * unit
+        sample = value_of(subject, self.region.corner) - members[0] * unit
+        if first > last or sample % gcd(grain, stride):
+            return Verdict(False, True)
+        is_full = (high - low) // stride == last - first and members[first] * unit == low
+        return Verdict(
+            True, not is_full or (low != high and bool(grain % stride or sample % stride))
+        )
+
+    def _span(self, x: Unknown) -> range:
+        """A variable that is not in the box has one value."""
+        return self.region.box.get(x.position, range(1))
 
 
-def _are_opposed(one: Inequality, other: Inequality, domains: Domains) -> bool:
-    """Whether they hold one sum between two limits, and the domains' strides step over those."""
-    common = math.gcd(*other.terms.values())
-    if one.terms != {x: -factor // common for x, factor in other.terms.items()}:
-        return False
-    some_sum = sum(factor * domains[x].tick(0) for x, factor in one.terms.items())
-    stride = math.gcd(*(factor * domains[x].step for x, factor in one.terms.items()))
-    return one.limit - (one.limit - some_sum) % stride < -(other.limit // common)
+def _is_listed(subject: Value) -> bool:
+    return isinstance(subject, Variable) and bool(subject.domain.labels)
 
 
-def _extremes(leaf: Inequality | Stepped, box: Box, domains: Domains) -> tuple[int, int]:
-    ends = {
-        x: (domains[x].tick(box[x][0]), domains[x].tick(box[x][-1])) for x in variables_of(leaf)
-    }
-    return extremes(leaf.terms.items(), ends)
+def _joined(connective: str, parts: list[Verdict]) -> Verdict:
+    (p, not_p), (q, not_q) = parts[0], parts[-1]
+    holds, fails = zip(*parts, strict=True)
+    same, differ = (p and q) or (not_p and not_q), (p and not_q) or (not_p and q)
+    return {
+        "~": Verdict(not_p, p),
+        "&": Verdict(all(holds), any(fails)),
+        "|": Verdict(any(holds), all(fails)),
+        "implies": Verdict(not_p or q, p and not_q),
+        "==": Verdict(same, differ),
+    }.get(connective, Verdict(differ, same))
 
 
-def _to_split(formula: Formula, box: Box, domains: Domains) -> int | None:
-    """A variable of the simplest part that the box leaves open, or None if none is open."""
-    undecided = []
-    for leaf in leaves(formula):
-        if isinstance(leaf, Inequality | Stepped):
-            least, greatest = _extremes(leaf, box, domains)
-            if not least <= leaf.limit < greatest:
-                continue
-        elif isinstance(leaf, Within) and not _has_edge(leaf, box[leaf.variable]):
-            continue
-        undecided.append(sorted(variables_of(leaf)))
-    for variables in sorted(undecided, key=len):
-        widest = max(variables, key=lambda x: _length(box[x]))
-        if _length(box[widest]) > 1:
-            return widest
-    return None
+def _compared(operator: str, low: Value, high: Value, least: Value, most: Value) -> Verdict:
+    """Something from `low` to `high`, against something from `least` to `most`."""
+    signs = [-1] * (low < most) + [0] * (low <= most and least <= high) + [1] * (high > least)
+    outcomes = {COMPARE[operator](sign, 0) for sign in signs}
+    return Verdict(True in outcomes, False in outcomes)
 
 
-def _has_edge(leaf: Within, span: range) -> bool:
-    """Whether a run starts or ends inside `span`."""
-    at = bisect_left(leaf.runs, span.start, key=itemgetter(1))
-    return any(
-        span.start < edge < span.stop for a, b in leaf.runs[at : at + 1] for edge in (a, b + 1)
-    )
-
-
-def _some_pair(leaf: Opaque, box: Box, domains: Domains) -> bool:
-    relation, spans = leaf.relation, [box[x] for x in leaf.variables]
-    if len(spans) == 2:
-        down, across = (slice(span.start, span.stop) for span in spans)
-        if isinstance(relation, Table):
-            rows, columns = relation.down, relation.across
-            inside = (down.start <= rows) & (rows < down.stop)
-            listed = np.count_nonzero(inside & (across.start <= columns) & (columns < across.stop))
-            if relation.allowed == leaf.wanted:
-                return bool(listed > 0)
-            return int(listed) < math.prod(map(_length, spans))
-        if isinstance(relation, Matrix):
-            return bool((relation.booleans[down, across] == leaf.wanted).any())
-        if isinstance(relation, Intervals):
-            lo, hi = relation.lo[down], relation.hi[down]
-            if leaf.wanted:
-                return bool(np.any((lo <= hi) & (lo < across.stop) & (hi >= across.start)))
-            return bool(np.any((lo > across.start) | (hi < across.stop - 1)))
-    if math.prod(map(_length, spans)) > MAX_PAIRS:
+def _some_pair(relation: Relation, wanted: bool, rows: range, columns: range) -> bool:
+    down, across = (slice(span.start, span.stop) for span in (rows, columns))
+    is_diagonal, cells = relation.x is relation.y, _length(rows) * _length(columns)
+    if isinstance(relation, Table):
+        a, b = relation.down, relation.across
+        inside = (down.start <= a) & (a < down.stop) & (across.start <= b) & (b < across.stop)
+        listed = int(np.count_nonzero(inside & (a == b) if is_diagonal else inside))
+        return (
+            listed > 0
+            if relation.allowed == wanted
+            else listed < (_length(rows) if is_diagonal else cells)
+        )
+    if isinstance(relation, Matrix) and not is_diagonal:
+        return bool((relation.booleans[down, across] == wanted).any())
+    if isinstance(relation, Intervals) and not is_diagonal:
+        lo, hi = relation.lo[down], relation.hi[down]
+        if wanted:
+            return bool(np.any((lo <= hi) & (lo < across.stop) & (hi >= across.start)))
+        return bool(np.any((lo > across.start) | (hi < across.stop - 1)))
+    if (_length(rows) if is_diagonal else cells) > MAX_PAIRS:
         raise LimitError(f"judging {relation} would mean trying over {MAX_PAIRS:,} values")
-    own, rest = {x: domains[x] for x in leaf.variables}, list(map(np.array, spans[1:]))
-    step = 1 + _SMALL // math.prod(map(len, rest))
-    pieces = (np.array(spans[0][at : at + step]) for at in range(0, len(spans[0]), step))
-    return any(grid(leaf, own, [piece, *rest]).any() for piece in pieces)
+    step = _PAIRS_AT_ONCE if is_diagonal else 1 + _PAIRS_AT_ONCE // len(columns)
+    pieces = (np.array(rows[at : at + step]) for at in range(0, len(rows), step))
+    pairs = (
+        (piece, piece) if is_diagonal else (piece[:, None], np.array(columns)) for piece in pieces
+    )
+    return any((relation.relates_each(*pair) == wanted).any() for pair in pairs)
 
 
 def _length(span: range) -> int:
