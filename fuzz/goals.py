@@ -104,12 +104,12 @@ def separable_goals(draw, all_domains):
 
 
 @st.composite
-def limited_goals(draw, all_domains):
+def limited_goals(draw, all_domains, bare=True):
     """Those that any CRC problem takes, in either direction."""
     among, kind = numeric(all_domains), draw(st.integers(0, 4))
-    if kind == 0 or not among:
+    if bare and (kind == 0 or not among):
         return ("place", draw(st.integers(0, len(all_domains) - 1)))
-    if kind == 1:
+    if kind <= 1 or not among:
         return draw(unary_terms(all_domains))
     if kind == 2:
         return ("+", draw(linear_sums(among, 2)), draw(st.integers(-3, 3)))
@@ -123,7 +123,7 @@ def any_goals(draw, all_domains):
     among = numeric(all_domains)
     parts = [
         separable_goals(all_domains),
-        limited_goals(all_domains).filter(lambda t: t[0] != "place"),
+        limited_goals(all_domains, bare=False),
     ]
     if among:
         parts.append(linear_sums(among, 2).flatmap(lambda inner: convex_of(inner, 0)))

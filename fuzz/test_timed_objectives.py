@@ -42,7 +42,7 @@ def assert_best(problem, goal, sense, amounts):
         assert_proved_best(problem, results[1].solution, {sense: goal})
     except crc_fast.LimitError as refusal:
         advice = str(refusal)
-        assert 'method="cpsat"' in advice or "there is no proof" in advice
+        assert 'method="cpsat"' in advice
     assert all(plainly(result.objective) == expected for result in results)
     return len(results) == 3
 

@@ -91,6 +91,18 @@ def test_the_least_span_and_lateness_in_working_days(crc):
     assert crc.solve(p, minimize=off).objective == timedelta(days=8)
 
 
+def test_dates_that_were_listed_out_of_order_are_weighed_by_date(crc):
+    p, a, b = problem_with("ab", [date(2028, 2, day) for day in (25, 22, 23, 24)])
+    assert crc.solve(p, minimize=b - a).objective == timedelta(days=-3)
+
+
+def test_a_goal_whose_limit_is_past_64_bits_is_proved_as_a_sum():
+    p, x, y = problem_with("xy", range(2**59))
+    p.add(x <= 0)
+    goal = 2 * y - x / 3
+    crc_fast.check_optimum(p, {x: 0, y: 0}, crc_fast.explain(p, minimize=goal), minimize=goal)
+
+
 def test_what_the_goal_leaves_free_is_as_early_as_it_can_be():
     p, dig, pour, frame = house()
     span = crc_fast.maximum(dig, pour, frame) - crc_fast.minimum(dig, pour, frame)

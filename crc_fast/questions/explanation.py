@@ -38,7 +38,8 @@ def explain(
     if minimize is not None or maximize is not None:
         ledger = Ledger(problem, watch)
         if ledger.solved:
-            return proof_of(Optimiser(ledger, ledger.solved, objective.goals).bests, ledger, watch)
+            optimiser = Optimiser(ledger, ledger.solved, objective.goals, for_proof=True)
+            return proof_of(optimiser.bests, ledger, watch)
     lowered = lower(problem, watch)
     store = lowered.axes.store
     steps: list[Step]

@@ -14,7 +14,7 @@ from crc_fast.questions.blending import Blender
 from crc_fast.questions.ledger import Ledger
 from crc_fast.questions.steps import bound_of, lags_of, steps_of, worded
 from crc_fast.runtime import Watch
-from crc_ref.model import LimitError, NotCRCError, Proof
+from crc_ref.model import Proof
 from crc_ref.model.constraint import cited
 from crc_ref.model.limits import Best, Narrowed, ways_to_beat
 from crc_ref.model.proof import PROOF_VERSION, Step
@@ -25,12 +25,7 @@ def proof_of(bests: Sequence[Best], ledger: Ledger, watch: Watch) -> Proof:
     goals = []
     for count, best in enumerate(bests, start=1):
         ways = watch.over(ways_to_beat(bests[:count], ledger.store))
-        try:
-            cases = [{"steps": _refutation(way, bests[:count], ledger, watch)} for way in ways]
-        except NotCRCError:
-            raise LimitError(
-                f"there is no proof for {best.goal}: a limit on it is not CRC"
-            ) from None
+        cases = [{"steps": _refutation(way, bests[:count], ledger, watch)} for way in ways]
         by = "sum" if best.cases is None else "limits"
         goals.append({"by": by, "text": claim(best, count, len(bests)), "cases": cases})
     return Proof(version=PROOF_VERSION, goals=goals)

@@ -56,8 +56,14 @@ class Optimiser:
     """
 
     def __init__(
-        self, ledger: Ledger, live: Live, goals: Sequence[Goal], memory_limit: float | None = None
+        self,
+        ledger: Ledger,
+        live: Live,
+        goals: Sequence[Goal],
+        memory_limit: float | None = None,
+        for_proof: bool = False,
     ) -> None:
+        self._for_proof = for_proof
         self._ledger, self._live, self._store = ledger, live, ledger.store
         self._blender = Blender(ledger.axes, self._cited, memory_limit, live.watch)
         live.close_upper()
@@ -117,6 +123,10 @@ class Optimiser:
                 for hope in sorted(map(self._hope, cases), key=attrgetter("amount")):
                     if hope.amount < best.amount or not hope.is_floor:
                         best = self._bisected(hope, self._guessed(hope, best), grain)
+        for case in cases if self._for_proof else ():
+            # A proof needs this very limit. If it cannot be lowered, a sum may yet do.
+            with self._within(self._limits(case, "<", best.amount)):
+                pass
         if not is_last:
             kept = (self._limits(case, "<=", best.amount) for case in cases)
             branches = [branch + limits for limits, branch in product(kept, self._branches)]
@@ -126,7 +136,9 @@ class Optimiser:
 
     def _hope(self, case: Case) -> Hope:
         corners = list(map(self._best_corner, self._live.watch.over(case)))
-        return Hope(case, *max(corners), is_floor=not any(part.others for part in case))
+        # Times that were listed out of order do not rise with their coordinates.
+        is_linear = (not p.others and self._store.unsorted.isdisjoint(p.linear) for p in case)
+        return Hope(case, *max(corners), is_floor=all(is_linear))
 
     def _best_corner(self, part: Terms) -> tuple[Rational, tuple[int, ...]]:
         """What the part comes to there, and the nodes that are at their bounds."""
