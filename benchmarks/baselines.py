@@ -17,7 +17,7 @@ import numpy as np
 import crc_fast as crc
 from crc_fast.elimination.analysis import Analysis, Budget, analyse, measured
 from crc_fast.elimination.factor import coordinates
-from crc_fast.elimination.graph import constraint_graph
+from crc_fast.elimination.graph import Graph, constraint_graph
 from crc_fast.elimination.loading import loaded_tables
 from crc_fast.elimination.pattern import Pattern
 from crc_fast.lowering.driver import lower
@@ -68,16 +68,24 @@ def _triangulated(network: Network) -> Analysis:
 
 def _completed(network: Network) -> Analysis:
     count = len(network.axis_of)
-    order = np.arange(count, dtype=np.int32)
-    start = np.cumulative_sum(np.arange(count)[::-1], include_initial=True)
-    later = np.concatenate([order[:x:-1] for x in range(count)])
-    pattern = Pattern(order, order, start, later)
-    return Analysis(
-        network,
-        constraint_graph(network, Watch()),
-        pattern,
-        *measured(network, declared_bounds(network)),
+    return _in_given_order(
+        network, constraint_graph(network, Watch()), np.ones((count, count), bool)
     )
+
+
+def without_fill(network: Network) -> Analysis:
+    graph, count = constraint_graph(network, Watch()), len(network.axis_of)
+    is_edge = np.zeros((count, count), dtype=np.bool_)
+    is_edge[np.arange(count).repeat(np.diff(graph.start)), graph.adjacent] = True
+    return _in_given_order(network, graph, is_edge)
+
+
+def _in_given_order(network: Network, graph: Graph, is_edge: Flags) -> Analysis:
+    order, onward = np.arange(len(is_edge), dtype=np.int32), np.triu(is_edge, 1)
+    start = np.cumulative_sum(onward.sum(axis=1), include_initial=True)
+    later = order[::-1][np.nonzero(onward[:, ::-1])[1]]
+    pattern = Pattern(order, order, start, later)
+    return Analysis(network, graph, pattern, *measured(network, declared_bounds(network)))
 
 
 @kernel

@@ -1,9 +1,10 @@
-"""Redraw Figures 4 to 7 of the paper, with the tuned solver added: python -m benchmarks.figures"""
+"""Redraw Figures 4 to 7 of the paper, with our solvers added: python -m benchmarks.figures"""
 
 from __future__ import annotations
 
 import argparse
 import csv
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
@@ -16,6 +17,7 @@ import crc_fast as crc
 from benchmarks.baselines import path_consistency, refuted_by_arc_consistency
 from benchmarks.figure_plots import draw, findings
 from benchmarks.measuring import timed
+from benchmarks.random_walk import random_walk
 from crc_ref.model.values import Solution
 
 
@@ -36,12 +38,15 @@ SOLVERS: dict[str, Callable[[crc.Problem], Solution | None]] = {
     "tuned_lexicographic": lambda problem: (
         crc.solve(problem, "elimination", "lexicographic").solution
     ),
+    "default": lambda problem: crc.solve(problem).solution,
+    # It cannot refute, so it comes last and is asked only where the others found a solution.
+    "walk": random_walk,
 }
 _LEFT_OUT = {
     4: {"paper_lexicographic", "tuned_lexicographic"},
     5: {"paper_lexicographic", "tuned_lexicographic"},
     6: {"paper_lexicographic", "tuned_lexicographic", "ppc"},
-    7: {"pc", "ppc"},
+    7: {"pc", "ppc", "walk"},
 }
 
 
@@ -60,14 +65,16 @@ def run(setting: Setting, planted: bool, seed: int) -> dict[str, float]:
     figure, n, d, density, looseness = setting
     problem = crc.random_problem(n, d, n * (n - 1) * density // 200, looseness / 100, seed, planted)
     row: dict[str, float] = {**setting._asdict(), "planted": int(planted), "seed": seed}
-    answers = set()
+    answers = set[bool]()
     for name, solver in SOLVERS.items():
-        if name not in _LEFT_OUT[figure]:
-            seconds, solution = timed(partial(solver, problem))
-            row[name] = round(1000 * seconds, 2)
-            answers.add(solution is not None)
-            if solution is not None:
-                crc.check_solution(problem, solution)
+        if name in _LEFT_OUT[figure] or (name == "walk" and answers != {True}):
+            continue
+        seconds, solution = timed(partial(solver, problem))
+        gave_up = name == "walk" and solution is None
+        row[name] = math.inf if gave_up else round(1000 * seconds, 2)
+        answers.add(solution is not None or gave_up)
+        if solution is not None:
+            crc.check_solution(problem, solution)
     if len(answers) > 1 or (planted and not all(answers)):
         raise AssertionError(f"the solvers disagree on {setting}, seed {seed}")
     row["satisfiable"] = int(all(answers))

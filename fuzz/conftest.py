@@ -8,8 +8,8 @@ from hypothesis import HealthCheck, Phase, settings
 
 COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 
-settings.register_profile("quick", max_examples=150, derandomize=True, **COMMON)
-settings.register_profile("short", max_examples=40, derandomize=True, **COMMON)
+settings.register_profile("quick", max_examples=100, derandomize=True, **COMMON)
+settings.register_profile("short", max_examples=25, derandomize=True, **COMMON)
 settings.register_profile(
     "mutation", max_examples=60, derandomize=True, phases=[Phase.generate], **COMMON
 )

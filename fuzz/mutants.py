@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).parent.parent
 TARGETS = [
-    "crc_ref/matrices.py", "crc_ref/network.py", "crc_ref/elimination.py", "crc_ref/questions.py",
-    "crc_fast/network.py", "crc_fast/questions/one_solution.py", "crc_fast/lowering/*.py",
+    "crc_ref/[a-z]*.py", "crc_ref/model/*.py", "crc_ref/checkers/*.py", "crc_fast/network.py",
+    "crc_fast/questions/*.py", "crc_fast/lowering/*.py", "crc_fast/flow/*.py",
     "crc_fast/elimination/*.py", "crc_fast/propagation/*.py", "crc_fast/paper/*.py",
 ]  # fmt: skip
 

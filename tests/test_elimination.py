@@ -11,6 +11,7 @@ import crc_fast
 import crc_ref
 from benchmarks.baselines import path_consistency, refuted_by_arc_consistency
 from benchmarks.instances import banded_tables
+from benchmarks.random_walk import random_walk
 from crc_fast.elimination.analysis import Budget, analyse
 from crc_fast.elimination.tables import cell_type
 from crc_fast.lowering.driver import lower
@@ -173,8 +174,8 @@ def test_the_baselines_agree_with_the_reference():
         )
         satisfiable = crc_ref.solve(problem).satisfiable
         seen.add((satisfiable, refuted_by_arc_consistency(problem)))
-        for partial in (False, True):
-            solution = path_consistency(problem, partial)
+        solutions = [path_consistency(problem, partial) for partial in (False, True)]
+        for solution in solutions + ([random_walk(problem)] if satisfiable else []):
             assert (solution is not None) == satisfiable
             if solution:
                 crc_ref.check_solution(problem, solution)

@@ -125,6 +125,15 @@ def test_xcsp3_objectives_are_read_and_written(objectives, best, command):
         given = command("convert", "-", "-", "--to", to, given=given)[1]
 
 
+def test_a_span_as_pycsp3_writes_it_with_auxiliary_variables(command):
+    given = xcsp3("><maximize>sub(aux_0,aux_1)</maximize>")
+    for name, tag, top in (("aux_0", "maximum", 7), ("aux_1", "minimum", 9)):
+        given = given.replace("</variables>", f'<var id="{name}">0..{top}</var></variables>')
+        definition = f"<{tag}><list>x[]</list><condition>(eq,{name})</condition></{tag}>"
+        given = given.replace("</constraints>", f"{definition}</constraints>")
+    assert json.loads(command("solve", "-", "--json", given=given)[1])["objective"] == 7
+
+
 def test_xcsp3_gets_the_list_forms_and_refuses_fractions(tmp_path):
     p, x, y = problem_with("xy", range(5))
     path = tmp_path / "a.xml"
@@ -134,6 +143,8 @@ def test_xcsp3_gets_the_list_forms_and_refuses_fractions(tmp_path):
     ):
         write_document(Document(p, [goal]), str(path))
         assert expected in path.read_text()
+    with pytest.warns(UserWarning, match="the objective weighs words"):
+        write_document(Document(p, [crc.cost(p.add_variable("w", ["a", "b"]), [1, 2])]), str(path))
     with pytest.raises(crc.FormatError, match="only integers"):
         write_document(Document(p, [x / 2 + y]), str(path))
     with pytest.raises(crc.FormatError, match="the list is empty"):

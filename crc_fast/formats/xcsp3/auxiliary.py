@@ -6,14 +6,15 @@ variables. With sub(y,x) put for `aux`, both are on two.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable
 
-from crc_fast.formats.xcsp3.intension import as_constraint
-from crc_fast.formats.xcsp3.trees import Call, Tree, expanded, variables_in
+from crc_fast.formats.xcsp3.intension import as_constraint, as_constraints
+from crc_fast.formats.xcsp3.trees import FUNCTIONS, Call, Tree, expanded, variables_in
 from crc_fast.formats.xcsp3.variables import AUXILIARY
 from crc_fast.lowering import outline
 from crc_fast.runtime import Watch
-from crc_ref.model import Constraint, LimitError, Problem, Variable
+from crc_ref.model import Condition, Constraint, Domain, LimitError, Problem, Variable
 from crc_ref.model.normal import normal_form
 from crc_ref.model.scope import MAX_NESTING
 
@@ -43,6 +44,31 @@ def replaceable(problem: Problem, equations: list[tuple[Variable, Call]]) -> dic
         if len(definitions) == count:
             break
     return definitions
+
+
+def within(tree: Tree, domain: Domain) -> list[Condition]:
+    """On many variables, as a maximum in an objective is, only the ends that matter can be said."""
+    if len(variables_in(tree)) <= 2 or len(domain.runs) > 1 or domain.step > 1:
+        return [as_constraint(Call("in", (tree, domain)))]
+    least, most = _ends(tree)
+    tests = [("ge", domain[0])] * (least < domain[0]) + [("le", domain[-1])] * (most > domain[-1])
+    return [each for test, end in tests for each in as_constraints(Call(test, (tree, end)))]
+
+
+def _ends(tree: Tree) -> tuple[float, float]:
+    """No value is beyond these."""
+    match tree:
+        case int():
+            return tree, tree
+        case Variable() if tree.domain.is_integer:
+            return tree.domain[0], tree.domain[-1]
+        case Call("add" | "min" | "max" as function, parts):
+            least, most = zip(*map(_ends, parts), strict=True)
+            return FUNCTIONS[function][2](*least), FUNCTIONS[function][2](*most)
+        case Call("sub", (left, right)):
+            (a, b), (c, d) = _ends(left), _ends(right)
+            return a - d, b - c
+    return -math.inf, math.inf
 
 
 def _is_crc(tree: Tree) -> bool:

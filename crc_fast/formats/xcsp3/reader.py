@@ -79,9 +79,8 @@ class _Reader(Statements):
                 self.section(section)
         for name, domain in self.defined_domains.items():
             with located(f"the definition of {name}"):
-                self.problem.add(
-                    as_constraint(Call("in", (self.atom(name), domain))), f"domain of {name}"
-                )
+                for condition in auxiliary.within(self.atom(name), domain):
+                    self.problem.add(condition, f"domain of {name}")
         if self.definitions:
             first = next(iter(self.definitions))
             self.document.notes.append(

@@ -19,6 +19,7 @@ from crc_ref.model.normal import FALSE, TRUE, Opaque, leaves, normal_form
 from crc_ref.model.relations import Table
 from crc_ref.model.scope import Scope
 from crc_ref.model.syntax import Node
+from crc_ref.model.terms import variables_in
 from crc_ref.model.values import Value, escaped
 
 _IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
@@ -64,6 +65,9 @@ def _beyond_the_solvers(document: Document) -> Iterator[str]:
     if len(document.goal) > 1:
         yield "the objective is several in order"
     if not all(d.is_integer for d in domains):
+        weighed = (x for goal in document.goal for x in variables_in(goal))
+        if not all(domains[x].is_integer for x in weighed):
+            yield "the objective weighs words"
         for constraint in document.problem.constraints:
             if len({x.domain.is_integer for x in constraint.variables}) > 1:
                 yield f"{cited(constraint)} ties words to integers"
