@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from fuzz.specs import DECIMALS, LISTED_FORMS, MIXED, WORDS, Rule, Spec, Windows
 from fuzz.strategies import is_integer, listed_rule
 
-SHAPES = ["band", "random", "dense", "ring"]
+SHAPES = ["band", "random", "dense", "ring", "octagon"]
 
 
 class Recipe(NamedTuple):
@@ -19,6 +19,8 @@ class Recipe(NamedTuple):
     def spec(self):
         """Rules hug a hidden point. In a ring they are thin bands, which may twist."""
         rng = random.Random(self.seed)
+        if self.shape == "octagon":
+            return self._octagon(rng)
         size = rng.choice([2, 3, 4, 6]) if self.shape == "ring" else None
         domains = tuple(_domain(rng, size or rng.randint(1, 7)) for _ in range(self.count))
         hidden = [rng.randrange(len(domain)) for domain in domains]
@@ -34,11 +36,20 @@ class Recipe(NamedTuple):
                 rules.append(_rule(rng, x, y, domains, point))
         return Spec(domains, tuple(rules))
 
+    def _octagon(self, rng):
+        """Sums and differences on plain ranges, which have no gaps and so take the short cuts."""
+        hidden, rules = [rng.randrange(7) for _ in range(self.count)], []
+        for x, y in self._edges(rng):
+            for a, b in rng.sample([(1, 1), (1, -1), (-1, 1), (-1, -1)], rng.randint(1, 2)):
+                limit = a * hidden[x] + b * hidden[y] + rng.randrange(5)
+                rules.append(Rule("bulk linear", x, y, (a, b, limit)))
+        return Spec((range(7),) * self.count, tuple(rules))
+
     def _edges(self, rng):
         order = rng.sample(range(self.count), self.count)
         if self.shape == "ring":
             return list(zip(order, order[1:] + order[:1], strict=True))
-        if self.shape == "band":
+        if self.shape in ("band", "octagon"):
             near = ((x, y) for k, x in enumerate(order) for y in order[k + 1 : k + 4])
             return [edge for edge in near if rng.random() < 0.7]
         edges = self.count * (2 if self.shape == "random" else min(self.count // 4, 5))

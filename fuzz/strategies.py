@@ -257,12 +257,29 @@ def cyclic_specs(draw, most):
 
 
 @st.composite
+def octagon_specs(draw, most):
+    """Sums and differences on plain ranges. These have no gaps, and so take the short cuts."""
+    count, sign = draw(st.integers(2, most)), st.sampled_from([1, -1])
+    all_domains = tuple(
+        range(draw(st.integers(-1, 1)), draw(st.integers(2, 5))) for _ in range(count)
+    )
+    drawn = []
+    for _ in range(draw(st.integers(2, 2 * count))):
+        x, a, b = draw(st.integers(0, count - 1)), draw(sign), draw(sign)
+        y = (x + draw(st.integers(1, count - 1))) % count
+        drawn.append(Rule("bulk linear", x, y, (a, b, 2 * (a + b) + draw(st.integers(-1, 1)))))
+    return Spec(all_domains, tuple(drawn))
+
+
+@st.composite
 def specs(draw, most=6):
     # One drawn number, not one_of: Hypothesis would favour whichever branch has more choices.
     family = draw(st.integers(0, 9))
     if family >= 6:
         return draw(cyclic_specs(most))
-    return draw(mixed_specs(planted=family < 4, most=most))
+    if family == 3:
+        return draw(octagon_specs(most))
+    return draw(mixed_specs(planted=family < 3, most=most))
 
 
 def any_trees(names=("x", "y")):

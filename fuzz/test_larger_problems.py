@@ -12,7 +12,7 @@ from fuzz.larger import recipes
 from fuzz.matrices import matrices_of, minimal_network
 from fuzz.oracles import FAST, agreed_answer
 from fuzz.strategies import specs
-from fuzz.test_questions import ROUTES, routed
+from fuzz.test_questions import routed
 from fuzz.test_refutations import assert_proved
 
 FEW = settings(max_examples=settings().max_examples // 10)
@@ -59,11 +59,12 @@ def assert_answered(recipe):
     x, y = rng.sample(range(recipe.count), 2)
     together = [(spec.domains[x][a], spec.domains[y][b]) for a, b in np.argwhere(pairs[x, :, y])]
     kept = [problem.variables[x], problem.variables[y]]
-    for route in ROUTES:
+    for route in ("tables", "probing"):
         with routed(route):
             assert {x: list(v) for x, v in crc_fast.feasible_values(problem).items()} == feasible
-            alone = crc_ref.feasible_values(crc_fast.project(problem, kept[:1]))
-            assert alone == {f"v{x}": feasible[f"v{x}"]}
+            for z in kept:
+                alone = crc_ref.feasible_values(crc_fast.project(problem, z))
+                assert alone == {z.name: feasible[z.name]}
             both = crc_ref.solutions(crc_fast.project(problem, kept))
             assert {tuple(each.values()) for each in both} == set(together)
             some = [tuple(each.values()) for each in islice(crc_fast.solutions(problem), 4)]
