@@ -1,4 +1,4 @@
-"""Constraints and objectives as people type them. Python's parser builds a tree; nothing runs."""
+"""Constraints as people type them. Python's parser builds a tree; nothing runs."""
 
 from __future__ import annotations
 
@@ -75,52 +75,17 @@ _TIMES: dict[str, Callable[..., Value]] = {
     kind.__name__: kind for kind in (date, time, datetime, timedelta)
 }
 _MAY_WARN = re.compile(r"\\|[\d.][a-z]")
-# What can end an operand, a bracket, or a sign that follows one.
-_PIECE = re.compile(r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|[\d.]+[eE][-+]\d+|[\w.]+|\S""")
-# Python's parser leans a sum to the left, and gives up on a few thousand terms.
-_TERMS_AT_ONCE = 100
 
 
 def parse_condition(text: str, named: Callable[[str], Variable | Domain]) -> Condition:
     """`named` gets each name as it is written: plain, in backticks, or as #position."""
-    source, names = _hidden(text, named)
-    return as_condition(_value(_tree(source, text), names))
+    source, names = with_placeholders(text, named)
+    return as_condition(meaning_of(tree_of(source, text), names))
 
 
-def parse_goals(text: str, named: Callable[[str], Variable | Domain]) -> list[Expression]:
-    """One expression, or several with commas between."""
-    source, names = _hidden(text, named)
-    goals = []
-    for first, *rest in _sums(source):
-        total = _value(_tree(first, text), names)
-        for terms in rest:
-            names["so_far"] = total
-            total = _value(_tree(f"so_far {terms}", text), names)
-        if not isinstance(total, Expression):
-            raise FormatError(f"an objective is an expression with a variable, not {excerpt(text)}")
-        goals.append(total)
-    return goals
-
-
-def _sums(source: str) -> list[list[str]]:
-    """For each of the texts between its outer commas, that cut before some outer signs."""
-    sums: list[list[str]] = [[]]
-    start = depth = signs = 0
-    follows_operand = False
-    for piece in _PIECE.finditer(source):
-        depth += (piece[0] in "([{") - (piece[0] in ")]}")
-        is_sign = piece[0] in "+-" and follows_operand and not depth
-        signs += is_sign
-        if (is_sign and signs % _TERMS_AT_ONCE == 0) or (piece[0] == "," and not depth):
-            sums[-1].append(source[start : piece.start()])
-            start = piece.start() if is_sign else piece.end()
-            sums += [] if is_sign else [[]]
-        follows_operand = piece[0] not in "+-*/%,([{"
-    sums[-1].append(source[start:])
-    return sums
-
-
-def _hidden(text: str, named: Callable[[str], Variable | Domain]) -> tuple[str, dict[str, Value]]:
+def with_placeholders(
+    text: str, named: Callable[[str], Variable | Domain]
+) -> tuple[str, dict[str, Value]]:
     """The text with a placeholder for each name and time, and what those stand for."""
     names: dict[str, Value] = {"inf": math.inf}
     points: dict[str, str] = {}
@@ -149,7 +114,7 @@ def _hidden(text: str, named: Callable[[str], Variable | Domain]) -> tuple[str, 
     return source, names
 
 
-def _tree(source: str, text: str) -> ast.expr:
+def tree_of(source: str, text: str) -> ast.expr:
     try:
         # Python warns of odd escapes and of "1or 2", but silencing it is slow.
         odd = _MAY_WARN.search(source)
@@ -163,9 +128,9 @@ def _tree(source: str, text: str) -> ast.expr:
     return tree.body
 
 
-def _value(node: ast.expr, names: dict[str, Value]) -> Value:
+def meaning_of(node: ast.expr, names: dict[str, Value]) -> Value:
     def value(child: ast.expr) -> Value:
-        return _value(child, names)
+        return meaning_of(child, names)
 
     def condition(child: ast.expr) -> Condition:
         return as_condition(value(child))
@@ -217,14 +182,14 @@ def _value(node: ast.expr, names: dict[str, Value]) -> Value:
 
 def _costs(node: ast.expr, names: dict[str, Value]) -> Value:
     if isinstance(node, ast.List):
-        return _value(node, names)
+        return meaning_of(node, names)
     if not isinstance(node, ast.Dict) or None in node.keys:
         # Without its space, 10:30 is a time of day.
         raise FormatError(
             "costs are a list, or as in {10: 30, 11: 45} with a space after each colon"
         )
     pairs = zip(cast("list[ast.expr]", node.keys), node.values, strict=True)
-    return {_value(key, names): _value(entry, names) for key, entry in pairs}
+    return {meaning_of(key, names): meaning_of(entry, names) for key, entry in pairs}
 
 
 def _unknown() -> FormatError:

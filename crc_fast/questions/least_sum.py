@@ -57,10 +57,8 @@ class LeastSum:
         tied = np.array(ties, dtype=np.int64).reshape(-1, 3)
         self._parts = parts_of(room, tied[:, 1:].flatten(), watch)
         is_costly = costs.slopes != 0
-        is_costly[[*costs.curves, *(x for ridge in self._joint.values() for x in ridge.base)]] = (
-            True
-        )
-        is_costly[tied[:, 1] >> 1] = True
+        joined = (x for ridge in self._joint.values() for x in _variables_of(ridge))
+        is_costly[[*costs.curves, *joined]] = True
         members = self._with_their_parts(is_costly)
         self._require_monotone(members, tied)
         self._routes: list[Tensions | Cut] = []

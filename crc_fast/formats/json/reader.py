@@ -16,10 +16,11 @@ from crc_fast.formats.document import (
     require_at_most,
     require_memory,
 )
+from crc_fast.formats.goal_text import parse_goals
 from crc_fast.formats.json.values import VERSION, decode, load
 from crc_fast.formats.ranges import parse_domain
 from crc_fast.formats.source import Source
-from crc_fast.formats.text import SYNTAX, WORD, parse_condition, parse_goals
+from crc_fast.formats.text import SYNTAX, WORD, parse_condition
 from crc_fast.runtime import Watch
 from crc_ref.model import (
     Condition,
