@@ -182,6 +182,15 @@ def monotone_cases(draw, counts=(2, 5)):
     rules, variables = [], st.integers(0, len(ways) - 1)
     for x, y in draw(st.lists(st.tuples(variables, variables), min_size=2, max_size=2 * len(ways))):
         rows, top = len(ranks[x]), len(ranks[y]) - 1
+        if draw(st.integers(0, 2)) == 0:
+            a, b = draw(st.integers(0, rows - 1)), draw(st.integers(0, top))
+            sides = (("x", x, a), ("y", y, min(b, hidden[y]) if a <= hidden[x] else b))
+            bounds = (
+                (">=" if ways[k] > 0 else "<=", name, ("value", all_domains[k][ranks[k][rank]]))
+                for name, k, rank in sides
+            )
+            rules.append(Rule("expression", x, y, ("implies", *bounds)))
+            continue
         least = sorted(draw(st.integers(0, top)) for _ in range(rows))
         least = [min(b, hidden[y]) if a <= hidden[x] else b for a, b in enumerate(least)]
         gone = draw(st.sets(st.integers(0, rows - 1), max_size=1)) - {hidden[x]}

@@ -286,7 +286,7 @@ def any_trees(names=("x", "y")):
     """Arbitrary expressions, most of them not CRC."""
     small = st.integers(-4, 4) | st.sampled_from([0.1, 1.5, Fraction(-7, 3)])
     terms = st.recursive(
-        st.sampled_from(names),
+        st.sampled_from([*names * 3, *(("cost", name) for name in names)]),
         lambda inner: (
             st.tuples(st.sampled_from(["+", "-", "max", "min"]), inner, inner | small)
             | st.tuples(st.just("*"), st.sampled_from(FACTORS), inner)
