@@ -85,6 +85,7 @@ def test_a_project_with_no_dummy_jobs_gets_an_end():
         '<minimize type="product">x[]</minimize>',
         "<maximize>mul(x[0],x[1])</maximize>",
         "<maximize>div(6,x[0])</maximize>",
+        "<maximize>add(1,2)</maximize>",
         "<minimize>x[0]</minimize><maximize>x[1]</maximize>",
     ],
 )

@@ -279,6 +279,23 @@ def test_a_proof_is_for_one_objective_and_its_best_solutions():
         crc_fast.check_optimum(p, best, proof, minimize=goal)
 
 
+@pytest.mark.parametrize(
+    ("extreme", "slopes", "message"),
+    [(crc_fast.minimum, [[1, "1"]], "not convex"), (crc_fast.maximum, [[-1, "0"]], "no real var")],
+)
+def test_a_line_must_lie_below_a_convex_term_on_real_variables(extreme, slopes, message):
+    p, x, y = problem_with("xy", range(5))
+    step = {"rule": "sum", "weights": ["1"], "lines": [["1", 0, slopes]], "text": ""}
+    argument = {
+        "by": "sum",
+        "text": "the objective cannot be less than 0:",
+        "cases": [{"steps": [step]}],
+    }
+    proof, goal = {"version": 1, "goals": [argument]}, extreme(x, y, x) - y
+    with pytest.raises(crc_fast.CheckError, match=message):
+        crc_fast.check_optimum(p, {x: 0, y: 0}, proof, minimize=goal)
+
+
 @compiled_only
 def test_a_large_schedule_has_the_optimum_of_highs(corpus):
     path, end = instances.large_schedules(corpus)[0]

@@ -101,3 +101,10 @@ def test_a_bad_step_is_named(build, index, change, complaint):
 def test_what_is_no_proof_is_refused(proof, complaint):
     with pytest.raises(crc.CheckError, match=complaint):
         crc.check_proof(house(), proof)
+
+
+def test_remainders_that_ranges_cannot_judge_are_tried_value_by_value(monkeypatch):
+    monkeypatch.setattr("crc_ref.checkers.regions.MAX_BOXES", 1000)
+    p, t = problem_with("t", range(20_000))
+    p.add((t % 2 == 0) & (t % 4 == 1))
+    crc.check_proof(p, crc.explain(p))

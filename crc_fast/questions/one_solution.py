@@ -81,7 +81,7 @@ def solve(
         raise ValueError('order is for method="elimination" and method="paper"')
     answer, amounts = Answer(None), None
     if method == "cpsat":
-        from crc_ref.cpsat import search  # noqa: PLC0415 - it needs the cpsat extra
+        from crc_ref.cpsat.search import search  # noqa: PLC0415 - it needs the cpsat extra
 
         solution = search(problem, goal, watch.check)
     elif goal.is_general:

@@ -7,7 +7,9 @@ which the solver's links are made.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple, TypeAlias
 
 from crc_ref.model import Variable
@@ -56,10 +58,18 @@ class Region:
         self._domains = {x.position: x.domain for x in scope}
         self.corner = {x: domain[box[x].start] for x, domain in self._domains.items()}
         self._ranges: dict[int, tuple[Value, Value]] = {}
-        self._rounds = False
+        # Whether an estimate has met // or %.
+        self.rounds = False
 
     def is_empty(self) -> bool:
         return self._given is not None and self._in_box(self._given.factors) > self._given.limit
+
+    def points(self) -> Iterator[dict[int, Value]]:
+        domains, (factors, limit) = self._domains, self._given or ({}, 0)
+        for places in product(*(self.box[x] for x in domains)):
+            at = dict(zip(domains, places, strict=True))
+            if sum(factor * domains[x].tick(at[x]) for x, factor in factors.items()) <= limit:
+                yield {x: domains[x][position] for x, position in at.items()}
 
     def range_of(self, node: Value, minus: Value = 0) -> tuple[Value, Value]:
         return self._lowest(1, node, minus), -self._lowest(-1, node, minus)
@@ -68,7 +78,7 @@ class Region:
         """What is rounded may stand for its own range, or for a line beside it. Both are tried."""
         addends, nothing = [(sign, node, True), (-sign, minus, True)], _Partial({}, 0, 0, 0)
         lowest = self._least(addends.copy(), nothing, False)
-        return max(lowest, self._least(addends, nothing, True)) if self._rounds else lowest
+        return max(lowest, self._least(addends, nothing, True)) if self.rounds else lowest
 
     def _least(self, pending: list[Addend], so_far: _Partial, by_lines: bool) -> Value:
         factors, constant, sample, grain = so_far.factors.copy(), *so_far[1:]
@@ -134,7 +144,7 @@ class Region:
         if id(node.operands) not in self._ranges:
             if node.operator == "//":
                 ends = [end // amount(node.operands[1]) for end in self.range_of(node.operands[0])]
-                self._rounds = True
+                self.rounds = True
             else:
                 starts, stops = map(self.range_of, node.operands[:2])
                 pairs = zip(starts[::-1], stops, strict=True)

@@ -165,9 +165,9 @@ class Checker:
 
     def bound(self, data: list[Value]) -> Bound:
         bound = Bound(*data)
-        require(_is_index(bound.variable, len(self.store.names)), "it cites no real variable")
+        require(is_index(bound.variable, len(self.store.names)), "it cites no real variable")
         size = self.store.domain(bound.variable).size
-        require(bound.side in (">=", "<=") and _is_index(bound.position, size), "a bound is bad")
+        require(bound.side in (">=", "<=") and is_index(bound.position, size), "a bound is bad")
         return bound
 
     def span(self, bound: Bound) -> range:
@@ -175,7 +175,7 @@ class Checker:
         return range(bound.position, size) if bound.side == ">=" else range(bound.position + 1)
 
     def constraint(self, position: int) -> Constraint:
-        require(_is_index(position, self.store.constraint_count), "it cites no real constraint")
+        require(is_index(position, self.store.constraint_count), "it cites no real constraint")
         return self.store.constraint(position)
 
 
@@ -186,7 +186,7 @@ def _has_newer_operator(node: object) -> bool:
     return is_newer or any(map(_has_newer_operator, node.operands))
 
 
-def _is_index(index: object, count: int) -> bool:
+def is_index(index: object, count: int) -> bool:
     return type(index) is int and 0 <= index < count
 
 

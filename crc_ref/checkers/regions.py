@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -31,10 +32,11 @@ class Verdict(NamedTuple):
 def allows_some(constraint: Constraint, box: Box, given: AtMost | None = None) -> bool:
     """Whether some values in `box` satisfy both `constraint` and `given`.
 
-    A box is halved until it is ruled out as a whole, or nothing in it is in doubt.
+    A box is halved until it is ruled out as a whole, or nothing in it is in doubt. Ranges say
+    little of remainders, so the longer that takes, the larger are the boxes tried point by point.
     """
     pending = [box] if all(box.values()) else []
-    for _ in range(MAX_BOXES):
+    for tried in range(MAX_BOXES):
         if not pending:
             return False
         box = pending.pop()
@@ -43,6 +45,10 @@ def allows_some(constraint: Constraint, box: Box, given: AtMost | None = None) -
             continue
         if not verdict.may_fail:
             return True
+        if judge.region.rounds and math.prod(map(_length, box.values())) < tried:
+            if any(map(constraint.condition.holds, judge.region.points())):
+                return True
+            continue
         simplest = min(judge.in_doubt, key=len)
         x = max(simplest, key=lambda x: _length(box[x]))
         middle = (box[x].start + box[x].stop) // 2

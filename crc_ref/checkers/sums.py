@@ -12,7 +12,7 @@ from fractions import Fraction
 from itertools import accumulate, product
 from typing import TypeAlias
 
-from crc_ref.checkers.proofs import require
+from crc_ref.checkers.proofs import is_index, require
 from crc_ref.model import LimitError, Variable
 from crc_ref.model.comparison import value_of
 from crc_ref.model.expression import Operation, unchained
@@ -71,6 +71,8 @@ class Remainder:
 
     def take_line(self, share: Rational, place: int, slopes: dict[int, Rational]) -> None:
         """The slopes are for each position. How high the line may be is worked out here."""
+        count = len(self._way.names)
+        require(all(is_index(x, count) for x in slopes), "a line cites no real variable")
         line = {(x, POSITION): slope for x, slope in slopes.items()}
         self._shares[place] -= share
         self._line[ONE] += share * self._least_above(self._joint[place], line)
@@ -165,7 +167,7 @@ def _lines(node: Value, weight: Value) -> list[Line]:
         return [_total([{(node.position, AMOUNT): weight}])]
     if not isinstance(node, Operation) or not weight:
         return [{ONE: weight and weight * value_of(node, {})}]
-    first, last = node.operands[0], node.operands[-1]
+    first, last, is_alone = node.operands[0], node.operands[-1], len(node.operands) == 1
     match node.operator:
         case "+" | "-":
             start, rest = unchained(node)
@@ -186,7 +188,7 @@ def _lines(node: Value, weight: Value) -> list[Line]:
             return _lines(first, -weight)
         case "abs" if weight > 0:
             return _either([_lines(first, weight), _lines(first, -weight)])
-        case "maximum" | "minimum" as name if (name == "maximum") == (weight > 0) or first is last:
+        case "maximum" | "minimum" as name if (name == "maximum") == (weight > 0) or is_alone:
             return _either([_lines(operand, weight) for operand in node.operands])
         case "elapsed":
             ends = [_position(end, last) for end in node.operands[:2]]

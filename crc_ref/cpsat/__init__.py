@@ -2,6 +2,5 @@
 
 from crc_ref.cpsat.decoder import from_cp_model
 from crc_ref.cpsat.encoder import to_cp_model
-from crc_ref.cpsat.search import search
 
-__all__ = ["from_cp_model", "search", "to_cp_model"]
+__all__ = ["from_cp_model", "to_cp_model"]

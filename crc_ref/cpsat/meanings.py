@@ -86,33 +86,25 @@ class Meanings:
             case "exactly_one":
                 return self._at_most_one(list(body.literals)) + self._clause(list(body.literals))
             case "bool_xor":
-                return [
-                    self._built(lambda: reduce(xor, map(self.literal, body.literals), Truth(False)))
-                ]
+                literals = map(self.literal, body.literals)
+                return [self._built(lambda: reduce(xor, literals, Truth(False)))]
             case "interval":
                 start, size, end = map(self._expression, (body.start, body.size, body.end))
-                length = end.plus(start, -1)
-                return self._within(length.plus(size, -1), [0, 0]) + self._within(
-                    size, [0, _ENDLESS]
-                )
+                slack = end.plus(start, -1).plus(size, -1)
+                return self._within(slack, [0, 0]) + self._within(size, [0, _ENDLESS])
             case "lin_max":
-                return self._greatest(
-                    self._expression(body.target), list(map(self._expression, body.exprs))
-                )
+                target, *options = map(self._expression, (body.target, *body.exprs))
+                return self._greatest(target, options)
             case "table":
                 columns = [self._linear([x], [1], 0) for x in body.vars]
                 columns += map(self._expression, body.exprs)
-                values = iter(body.values)
-                return self._table(
-                    columns, zip(*[values] * len(columns), strict=True), not body.negated
-                )
+                rows = zip(*[iter(body.values)] * len(columns), strict=True)
+                return self._table(columns, rows, not body.negated)
             case "element" if len(body.exprs):
-                entries = list(map(self._expression, body.exprs))
                 columns = list(map(self._expression, (body.linear_index, body.linear_target)))
+                entries = list(map(self._expression, body.exprs))
                 if not any(entry.factors for entry in entries):
-                    return self._table(
-                        columns, enumerate(entry.constant for entry in entries), True
-                    )
+                    return self._table(columns, enumerate(e.constant for e in entries), True)
         return [None]
 
     def _guarded(self, part: Part | None, guards: list[int]) -> Part | None:

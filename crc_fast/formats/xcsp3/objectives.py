@@ -48,6 +48,8 @@ def read_objectives(section: Element, reader: Statements, document: Document) ->
         document.maximize = elements[0].tag == "maximize"
         try:
             goals = _goals(element, reader)
+            if not all(isinstance(goal, Expression) for goal in goals):
+                raise _UnmetError("it has no variable")
         except _UnmetError as cause:
             document.unmet_goal = f"the objective <{element.tag}> is not supported: {cause}"
         else:
