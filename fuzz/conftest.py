@@ -11,7 +11,7 @@ COMMON = {"deadline": None, "database": None, "suppress_health_check": list(Heal
 settings.register_profile("quick", max_examples=100, derandomize=True, **COMMON)
 settings.register_profile("short", max_examples=25, derandomize=True, **COMMON)
 settings.register_profile(
-    "mutation", max_examples=60, derandomize=True, phases=[Phase.generate], **COMMON
+    "mutation", settings.get_profile("quick"), phases=[Phase.generate], report_multiple_bugs=False
 )
 settings.register_profile(
     "campaign", max_examples=2500, derandomize=False, print_blob=True, **COMMON

@@ -1,7 +1,10 @@
 """Small, systematic changes to the solvers' source, each of which should make a test fail."""
 
 import ast
+import gc
+from importlib import import_module
 from pathlib import Path
+from types import CodeType, FunctionType
 from typing import NamedTuple
 
 ROOT = Path(__file__).parent.parent
@@ -35,29 +38,44 @@ class Mutant(NamedTuple):
     function: str
     change: str
 
-    @property
-    def key(self):
-        return f"{self.path} {self.function}: {self.change}"
+    def __str__(self):
+        return f"{self.path}:{self.line} {self.function}: {self.change}"
 
 
 def all_mutants():
     for path in sorted(path for pattern in TARGETS for path in ROOT.glob(pattern)):
-        name = path.relative_to(ROOT).as_posix()
-        for index, (function, old, new) in enumerate(_changes(_parsed(name))):
-            yield Mutant(
-                name, index, old.lineno, function, f"{ast.unparse(old)} -> {ast.unparse(new)}"
-            )
+        yield from mutants_of(path.relative_to(ROOT).as_posix())
 
 
-def mutated_code(mutant):
-    tree = _parsed(mutant.path)
+def mutants_of(path):
+    for index, (function, old, new) in enumerate(_changes(_parsed(path))):
+        change = "dropped" if isinstance(new, ast.If) else ast.unparse(new)
+        yield Mutant(path, index, old.lineno, function, f"{ast.unparse(old)} -> {change}")
+
+
+def plant(mutant):
+    """Change the running program. Whoever holds one of the file's functions sees the change."""
+    file, tree = import_module(mutant.path[:-3].replace("/", ".")).__file__, _parsed(mutant.path)
+    before = dict(_named(compile(tree, file, "exec")))
     _, old, new = list(_changes(tree))[mutant.index]
 
     class Replace(ast.NodeTransformer):
         def visit(self, node):
             return ast.copy_location(new, old) if node is old else self.generic_visit(node)
 
-    return compile(ast.fix_missing_locations(Replace().visit(tree)), ROOT / mutant.path, "exec")
+    after = _named(compile(ast.fix_missing_locations(Replace().visit(tree)), file, "exec"))
+    changed = {before[name]: code for name, code in after if before.get(name, code) != code}
+    for each in gc.get_objects():
+        if type(each) is FunctionType and each.__code__.co_filename == file:
+            each.__code__ = changed.get(each.__code__, each.__code__)
+
+
+def _named(code, name=()):
+    """All the code within, by a name that a mutant leaves as it is."""
+    inner = [each for each in code.co_consts if isinstance(each, CodeType)]
+    for place, each in enumerate(inner):
+        yield (longer := (*name, place, each.co_name)), each
+        yield from _named(each, longer)
 
 
 def _parsed(path):
@@ -107,4 +125,5 @@ def _replacements(node):
         case ast.Call(func=ast.Attribute(attr=name)) if name in NAMES:
             yield _with(node, func=_with(node.func, attr=NAMES[name]))
         case ast.Expr(value=ast.Call()) | ast.Continue() | ast.Break():
-            yield ast.Pass()
+            # Unlike `pass`, this leaves the function with the same closure.
+            yield ast.If(ast.Constant(False), [node], [])

@@ -2,17 +2,22 @@
 
 from tests.helpers import ROOT, compiled_only, python
 
-PROGRAM = """
-from fuzz import mutants, mutate
+TEST = "tests/test_elimination.py::test_cells_are_as_narrow_as_they_can_be"
+PROGRAM = f"""
+from fuzz import mutants, mutate, trials
 
-test = "tests/test_elimination.py::test_cells_are_as_narrow_as_they_can_be"
-chosen = [mutant for mutant in mutants.all_mutants() if mutant.function == "cell_type"]
-reach = {"seconds": {test: 30}, "lines": {m.path: {str(m.line): [test]} for m in chosen}}
-print(sorted((m.change, status) for m, status in mutate.outcomes(chosen, reach, 2)))
+def work(items):
+    chosen = mutants.mutants_of("crc_fast/elimination/tables.py")
+    court = trials.Trials(items, trials.reach_of(items, 1), 1)
+    found = court.killers(mutant for mutant in chosen if mutant.function == "cell_type")
+    return sorted((m.change, bool(killer)) for m, killer in found), court.unreliable([{TEST!r}])
+
+print(*mutate.with_tests(work, [{TEST!r}, "fuzz/__init__.py"]))
 """
 
 
 @compiled_only
-def test_a_harmless_mutant_survives_and_a_harmful_one_fails_outside_fuzz():
-    run = python("-c", PROGRAM, environment={"NUMBA_DISABLE_JIT": "1"}, cwd=ROOT)
-    assert run.stdout == "[('1 -> 2', 0), ('max(widest, 1) -> min(widest, 1)', 1)]\n", run
+def test_a_harmless_mutant_survives_and_a_harmful_one_is_killed():
+    run = python("-c", PROGRAM, cwd=ROOT)
+    verdicts = "[('1 -> 2', False), ('max(widest, 1) -> min(widest, 1)', True)] []"
+    assert run.stdout.strip().endswith(verdicts), run
