@@ -23,6 +23,7 @@ settings.load_profile("quick")
 def _slips_are_drawn_on_purpose():
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*goes by place in the domain|no pair of this table")
+        warnings.filterwarnings("ignore", ".*inf.* is just those two values")
         yield
 
 

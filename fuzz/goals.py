@@ -5,8 +5,9 @@ from fractions import Fraction
 from hypothesis import strategies as st
 
 import crc_ref as crc
-from fuzz.specs import DECIMALS, LISTED_FORMS, ON_VALUES, ON_VARIABLES, Rule, Spec, decimal
-from fuzz.strategies import domains, is_integer, listed_rule, specs, values_of
+from fuzz.specs import LISTED_FORMS, ON_VALUES, ON_VARIABLES, Rule, Spec
+from fuzz.strategies import domains, listed_rule, specs, values_of
+from fuzz.values import decimal, is_amount
 
 WEIGHTS = [1, -1, 2, -2, 3, -3, 5, -7, 0, Fraction(2, 3), -1.5]
 RISING = [1, 1, 2, 3, 0.5]
@@ -47,7 +48,7 @@ def written(tree, variables):
 
 
 def numeric(all_domains):
-    return [k for k, d in enumerate(all_domains) if is_integer(d[:9]) or d[0] == DECIMALS[0]]
+    return [k for k, d in enumerate(all_domains) if is_amount(d)]
 
 
 def negated(tree, is_wanted=True):

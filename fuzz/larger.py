@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from hypothesis import strategies as st
 
-from fuzz.specs import DECIMALS, LISTED_FORMS, MIXED, WORDS, Rule, Spec, Windows
-from fuzz.strategies import is_integer, listed_rule
+from fuzz.specs import LISTED_FORMS, Rule, Spec, Windows
+from fuzz.strategies import listed_rule
+from fuzz.values import POOLS, is_integer, listed
 
 SHAPES = ["band", "random", "dense", "ring", "octagon"]
 
@@ -59,7 +60,8 @@ class Recipe(NamedTuple):
 def _domain(rng, size):
     start, values = rng.randint(-4, 4), sorted(rng.sample(range(-6, 10), size))
     kinds = [range(start, start + size)] * 3 + [range(start, start + 3 * size, 3), tuple(values)]
-    kinds += [Windows([(v, v) for v in values]), rng.choice([WORDS, DECIMALS, MIXED])[:size]]
+    kinds += [Windows([(v, v) for v in values])]
+    kinds += [listed(rng.choice(POOLS), rng.sample(range(7), size))]
     return rng.choice(kinds + [(False, True)] * (size == 2))
 
 

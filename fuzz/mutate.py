@@ -17,6 +17,8 @@ from fuzz.mutants import ROOT, all_mutants
 from fuzz.trials import Trials, reach_of
 
 PYTEST = ["-qq", "-s", "--tb=no", "--assert=plain", "-pno:cacheprovider"]
+# Interpreted, this one takes minutes.
+PYTEST += ["--deselect=fuzz/test_larger_problems.py::test_every_answer_on_hundreds"]
 
 
 def with_tests(work, paths=()):

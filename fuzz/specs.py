@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import product
 
 import crc_ref as crc
+from fuzz.values import decimal, ordinal
 
 ARITHMETIC = {
     "+": operator.add,
@@ -48,20 +49,6 @@ ON_VARIABLES = ARITHMETIC | {
     "implies": lambda p, q: p.implies(q),
 }
 LISTED_FORMS = ["table", "forbidden", "matrix", "intervals", "bulk intervals", "predicate"]
-# Words compare in the order given, which is not the alphabet's. So do numbers among words.
-WORDS = tuple("zyxabcdefg")
-MIXED = ("auto", 64.25, 32.25, 16.25, "off", 8.25, 4.25)
-DECIMALS = (-1.5, 0.1, 0.3, 1, 2.5, 7, 8.5)
-
-
-def decimal(number):
-    """A float that is not whole means what it prints as."""
-    return Fraction(repr(number)) if isinstance(number, float) and number % 1 > 0 else number
-
-
-def ordinal(value):
-    order = WORDS if value in WORDS else MIXED if value in MIXED else None
-    return order.index(value) if order else decimal(value)
 
 
 def evaluate(tree, x, y, operators, z=None):

@@ -6,7 +6,8 @@ from itertools import combinations
 
 from hypothesis import strategies as st
 
-from fuzz.specs import DECIMALS, LISTED_FORMS, MIXED, WORDS, Rule, Spec, Windows, decimal
+from fuzz.specs import LISTED_FORMS, Rule, Spec, Windows
+from fuzz.values import POOLS, decimal, is_integer, is_number, listed
 
 ORDERS = ["<=", "<", ">=", ">"]
 FACTORS = [1, -1, 2, -2, 3, -3, 0, Fraction(1, 2), -0.3]
@@ -27,13 +28,9 @@ def domains(draw, least=1, most=6, labels=True):
     if kind == "holes":
         return tuple(sorted(draw(st.sets(st.integers(-6, 9), min_size=size, max_size=size))))
     if kind == "labels":
-        return draw(st.sampled_from([WORDS, DECIMALS, MIXED]))[:size]
+        return listed(draw(st.sampled_from(POOLS)), draw(st.permutations(range(7)))[:size])
     step = draw(st.integers(2, 3)) if kind == "stride" else 1
     return range(start, start + size * step, step)
-
-
-def is_integer(domain):
-    return all(isinstance(value, int) for value in domain)
 
 
 @st.composite
@@ -113,13 +110,11 @@ def values_of(domain):
 
 @st.composite
 def bounds(draw, name, domain, operators=ORDERS):
-    if is_integer(domain[:3]) and set(domain[:3]) <= {0, 1} and draw(st.booleans()):
+    if is_integer(domain) and set(domain[:3]) <= {0, 1} and draw(st.booleans()):
         return draw(st.sampled_from([("flag", name), ("~", ("flag", name))]))
     value = draw(values_of(domain))
     right = (
-        draw(constants(value))
-        if is_integer(domain[:9]) and draw(st.booleans())
-        else ("value", value)
+        draw(constants(value)) if is_integer(domain) and draw(st.booleans()) else ("value", value)
     )
     return (draw(st.sampled_from(operators)), name, right)
 
@@ -171,11 +166,11 @@ _SHAPES = {
 def convex_trees(draw, xs, ys, factors=FACTORS):
     """An expression that is CRC on any two domains."""
     kinds = ["either", "implies", "cross", "unary", "neither", "same", "among"]
-    if is_integer(xs[:9]) and is_integer(ys[:9]):
+    if is_integer(xs) and is_integer(ys):
         kinds = ["linear", "distance", "both", "linear", "extreme", *kinds]
         # These have no closed form, and so need domains that can be listed.
         kinds += ["buckets", "remainder", "guarded"] * (max(len(xs), len(ys)) < 100)
-    elif xs == ys or all(is_integer(d[:9]) or d[0] == DECIMALS[0] for d in (xs, ys)):
+    elif xs == ys or (is_number(xs) and is_number(ys)):
         kinds = ["labels", "labels", *kinds]
     kind = draw(st.sampled_from(kinds))
     if kind == "both":
@@ -204,7 +199,7 @@ def convex_trees(draw, xs, ys, factors=FACTORS):
 @st.composite
 def closed_form_rules(draw, x, y, all_domains, factors=FACTORS):
     xs, ys = all_domains[x], all_domains[y]
-    if is_integer(xs[:9]) and is_integer(ys[:9]) and draw(st.integers(0, 2)) == 2:
+    if is_integer(xs) and is_integer(ys) and draw(st.integers(0, 2)) == 2:
         return Rule("bulk linear", x, y, draw(linear_parts(xs, ys, factors)))
     return Rule("expression", x, y, draw(convex_trees(xs, ys, factors)))
 

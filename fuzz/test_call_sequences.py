@@ -14,8 +14,9 @@ from crc_fast.runtime import Watch
 from crc_ref.model.problem import store_of
 from fuzz.oracles import agreed_answer
 from fuzz.specs import Rule, Spec, declare
-from fuzz.strategies import ORDERS, bounds, domains, is_integer, rules
+from fuzz.strategies import ORDERS, bounds, domains, rules
 from fuzz.test_questions import as_tuples, feasible_by_brute_force
+from fuzz.values import is_integer
 
 
 def any_rules(all_domains):

@@ -22,8 +22,8 @@ from fuzz.goals import (
     score,
     written,
 )
-from fuzz.specs import decimal
 from fuzz.strategies import near_misses
+from fuzz.values import decimal, fits_json
 
 MANY = settings(max_examples=2 * settings().max_examples)
 FEW = settings(max_examples=settings().max_examples // 2)
@@ -182,7 +182,7 @@ def test_an_objective_keeps_its_meaning_in_a_file(tmp_path_factory, case, maximi
         with warnings.catch_warnings(action="ignore"):
             write_document(Document(problem, goals, maximize), path, format)
     except crc_fast.FormatError:
-        assert format == "xcsp3"
+        assert format == "xcsp3" or not all(map(fits_json, spec.domains))
         return
     again = read_document(path, format)
     assert (again.maximize, len(again.goal)) == (maximize, len(trees))

@@ -12,8 +12,8 @@ import crc_fast
 import crc_ref
 from crc_fast.elimination.analysis import Budget
 from fuzz.oracles import SOLVERS, cp_sat_solution, cp_sat_solutions
-from fuzz.specs import decimal
 from fuzz.strategies import specs
+from fuzz.values import decimal, is_amount
 
 ROUTES = ["reference", "tables", "probing"]
 
@@ -109,7 +109,7 @@ def test_a_projection_has_exactly_the_projected_solutions(sparse, spec, data):
 @given(specs(most=4), st.data())
 def test_distances_are_the_greatest_differences(spec, data):
     problem, solutions = spec.problem(), list(spec.brute_force())
-    numeric = [x for x in problem.variables if x.domain.is_numeric]
+    numeric = [x for x in problem.variables if is_amount(spec.domains[x.position])]
     chosen = data.draw(st.lists(st.sampled_from(numeric), max_size=4)) if numeric else []
     columns = [[decimal(values[x.position]) for values in solutions] for x in chosen]
     expected = [
