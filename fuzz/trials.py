@@ -7,6 +7,7 @@ import os
 import resource
 import signal
 from collections import Counter, defaultdict
+from itertools import takewhile
 from multiprocessing import get_context
 from multiprocessing.connection import wait
 from pathlib import Path
@@ -14,11 +15,12 @@ from time import perf_counter
 from typing import NamedTuple
 
 import coverage
-from _pytest.runner import runtestprotocol
 
 from fuzz.mutants import ROOT, plant
 
 MEMORY = 6 * 2**30
+# Seconds of tests, after which a mutant counts as a survivor.
+PATIENCE = 100
 
 
 class Reach(NamedTuple):
@@ -60,7 +62,9 @@ def _serve(work, task, pipe):
 
 
 def passes(item):
-    return not any(report.failed for report in runtestprotocol(item, log=False))
+    failed_before = item.session.testsfailed
+    item.ihook.pytest_runtest_protocol(item=item, nextitem=None)
+    return item.session.testsfailed == failed_before
 
 
 def reach_of(items, jobs):
@@ -120,7 +124,8 @@ class Trials:
         return self._run(self.tests_for(mutant))
 
     def _run(self, tests):
-        for test in tests:
+        deadline = perf_counter() + PATIENCE
+        for test in takewhile(lambda _: perf_counter() < deadline, tests):
             yield test
             signal.alarm(int(5 + 2 * self.reach.seconds[test]))
             if not passes(self.items[test]):
