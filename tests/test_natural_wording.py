@@ -117,6 +117,7 @@ def test_a_decimal_coefficient(solve):
     [
         ((0, 100), [0, 100], r"range\(0, 101\)"),
         ((0, math.inf), [0, math.inf], r"range\(0, 10\*\*9\)"),
+        ([10**12, math.inf], [10**12, math.inf], r"range\(1000000000000, 10\*\*14\)"),
         ([-math.inf, 5], [-math.inf, 5], r"range\(-10\*\*9, 6\)"),
         ("0..9", ["0", ".", "9"], r"range\(0, 10\)"),
         ("day", ["d", "a", "y"], "a list of values"),
