@@ -1,5 +1,6 @@
 """Hypothesis profiles, and the report of what the differential run covered."""
 
+import os
 import warnings
 from collections import Counter
 
@@ -13,8 +14,9 @@ settings.register_profile("short", max_examples=25, derandomize=True, **COMMON)
 settings.register_profile(
     "mutation", settings.get_profile("quick"), phases=[Phase.generate], report_multiple_bugs=False
 )
+EXAMPLES = int(os.environ.get("CRC_EXAMPLES", "2500"))
 settings.register_profile(
-    "campaign", max_examples=2500, derandomize=False, print_blob=True, **COMMON
+    "campaign", max_examples=EXAMPLES, derandomize=False, print_blob=True, **COMMON
 )
 settings.load_profile("quick")
 
@@ -23,7 +25,6 @@ settings.load_profile("quick")
 def _slips_are_drawn_on_purpose():
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*goes by place in the domain|no pair of this table")
-        warnings.filterwarnings("ignore", ".*inf.* is just those two values")
         yield
 
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import crc_ref as crc
 from fuzz.specs import LISTED_FORMS, ON_VALUES, ON_VARIABLES, Rule, Spec
-from fuzz.strategies import domains, listed_rule, specs, values_of
+from fuzz.strategies import NEAR, domains, listed_rule, specs, values_of
 from fuzz.values import decimal, is_amount
 
 WEIGHTS = [1, -1, 2, -2, 3, -3, 5, -7, 0, Fraction(2, 3), -1.5]
@@ -71,9 +71,9 @@ def convex_of(draw, inner, near):
     def shifted():
         return ("-", inner, near + draw(st.sampled_from([0, 1, -1, 2, -3, Fraction(1, 2)])))
 
-    slopes = draw(st.lists(st.sampled_from(WEIGHTS), min_size=2, max_size=3))
-    shape = draw(st.integers(0, 3))
-    if shape == 3:
+    slopes = draw(st.lists(st.sampled_from(WEIGHTS), min_size=2, max_size=6))
+    shape = draw(st.integers(0, 4))
+    if shape >= 3:
         return ("max", *(("*", slope, shifted()) for slope in slopes))
     term = [("abs", shifted()), ("max", shifted(), 0), ("neg", ("min", shifted(), 0))][shape]
     return ("*", draw(st.sampled_from(RISING)), term)
@@ -134,10 +134,10 @@ def any_goals(draw, all_domains):
 
 
 @st.composite
-def lag_cases(draw, counts=(2, 5), sizes=(1, 3, 4, 5)):
+def lag_cases(draw, counts=(2, 5), sizes=(1, 3, 4, 5), origins=NEAR):
     """Lags on ranges of one stride, some of them reversed; and convex sums on them."""
     count, step = draw(st.integers(*counts)), draw(st.sampled_from([1, 1, 3]))
-    starts = [draw(st.integers(-4, 4)) for _ in range(count)]
+    starts = [draw(st.sampled_from(origins)) + draw(st.integers(-4, 4)) for _ in range(count)]
     all_domains = tuple(range(s, s + step * draw(st.sampled_from(sizes)), step) for s in starts)
     signs = [draw(st.sampled_from([1, 1, -1])) for _ in starts]
     hidden = [sign * draw(values_of(d)) for sign, d in zip(signs, all_domains, strict=True)]
@@ -209,8 +209,8 @@ def monotone_cases(draw, counts=(2, 5)):
 
 
 @st.composite
-def cases_with(draw, goals):
-    spec = draw(specs(most=5))
+def cases_with(draw, goals, problems=None):
+    spec = draw(specs(most=5) if problems is None else problems)
     return spec, draw(st.lists(goals(spec.domains), min_size=1, max_size=2))
 
 

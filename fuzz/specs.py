@@ -1,5 +1,6 @@
 """Problems as plain data, with a meaning that owes nothing to the library's model."""
 
+import math
 import operator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -82,9 +83,10 @@ class Windows(tuple):
 def declare(problem, name, domain):
     domain = getattr(domain, "domain", domain)
     if not isinstance(domain, Windows):
-        return problem.add_variable(
-            name, domain if isinstance(domain, range | crc.Domain) else list(domain)
-        )
+        if not isinstance(domain, range | crc.Domain):
+            # A list of two with an infinite end would be taken for a slip.
+            domain = crc.Domain(domain) if math.inf in domain or -math.inf in domain else [*domain]
+        return problem.add_variable(name, domain)
     first, last = zip(*domain.pairs, strict=True)
     return problem.add_ranges([name], [first], [last])[0]
 

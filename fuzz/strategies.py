@@ -12,13 +12,21 @@ from fuzz.values import POOLS, decimal, is_integer, is_number, listed
 ORDERS = ["<=", "<", ">=", ">"]
 FACTORS = [1, -1, 2, -2, 3, -3, 0, Fraction(1, 2), -0.3]
 DIVISORS = [2, 3, -2, 7, 1.5]
+SMALL = st.integers(-4, 4) | st.sampled_from([0.1, 1.5, Fraction(-7, 3)])
+
+
+# Where a domain may lie: across the edge of the kernels' integers, and well beyond it.
+NEAR, FAR = [0], [0, 2**61 - 2, 1 - 2**61, 2**62, -(2**63), 10**30]
 
 
 @st.composite
-def domains(draw, least=1, most=6, labels=True):
-    size, start = draw(st.integers(least, most)), draw(st.integers(-4, 4))
-    kinds = ["range", "holes", "stride", "range", "windows", "flag"]
-    kind = draw(st.sampled_from(kinds + ["labels"] * 2 * labels))
+def domains(draw, least=1, most=6, labels=True, origins=NEAR):
+    origin = draw(st.sampled_from(origins))
+    size, start = draw(st.integers(least, most)), origin + draw(st.integers(-4, 4))
+    kinds = ["range", "holes", "stride", "range"]
+    kind = draw(
+        st.sampled_from(kinds + ["windows", "flag", *["labels"] * 2 * labels] * (not origin))
+    )
     if kind == "flag" and least <= 2 <= most:
         return draw(st.sampled_from([(False, True), range(2)]))
     if kind == "windows":
@@ -26,7 +34,8 @@ def domains(draw, least=1, most=6, labels=True):
         pairs = [(v, v + (v + 1 in values and draw(st.booleans()))) for v in sorted(values)]
         return Windows(draw(st.permutations([*pairs, *[(3, 2)] * draw(st.integers(0, 2))])))
     if kind == "holes":
-        return tuple(sorted(draw(st.sets(st.integers(-6, 9), min_size=size, max_size=size))))
+        values = draw(st.sets(st.integers(-6, 9), min_size=size, max_size=size))
+        return tuple(origin + value for value in sorted(values))
     if kind == "labels":
         return listed(draw(st.sampled_from(POOLS)), draw(st.permutations(range(7)))[:size])
     step = draw(st.integers(2, 3)) if kind == "stride" else 1
@@ -217,9 +226,9 @@ def rules(draw, all_domains):
 
 
 @st.composite
-def mixed_specs(draw, planted, most):
+def mixed_specs(draw, planted, most, origins):
     """Any forms on any pairs, repeated ones included, from sparse to dense."""
-    all_domains = tuple(draw(st.lists(domains(), min_size=1, max_size=most)))
+    all_domains = tuple(draw(st.lists(domains(origins=origins), min_size=1, max_size=most)))
     drawn = [
         draw(rules(all_domains)) for _ in range(draw(st.integers(0, 2 * len(all_domains) + 2)))
     ]
@@ -230,10 +239,10 @@ def mixed_specs(draw, planted, most):
 
 
 @st.composite
-def cyclic_specs(draw, most):
+def cyclic_specs(draw, most, origins):
     """Bands round a ring with chords, an odd number of the ring's falling: a Möbius strip."""
     count, size = draw(st.integers(3, most)), draw(st.sampled_from([2, 4, 2, 6, 3, 5]))
-    all_domains = tuple(draw(domains(size, size)) for _ in range(count))
+    all_domains = tuple(draw(domains(size, size, origins=origins)) for _ in range(count))
     ring = [(x, (x + 1) % count) for x in range(count)]
     chords = draw(st.lists(st.sampled_from(list(combinations(range(count), 2))), max_size=3))
     falling = [draw(st.booleans()) for _ in ring[1:] + chords]
@@ -252,52 +261,62 @@ def cyclic_specs(draw, most):
 
 
 @st.composite
-def octagon_specs(draw, most):
+def octagon_specs(draw, most, origins):
     """Sums and differences on plain ranges. These have no gaps, and so take the short cuts."""
     count, sign = draw(st.integers(2, most)), st.sampled_from([1, -1])
+    middles = [draw(st.sampled_from(origins)) + 2 for _ in range(count)]
     all_domains = tuple(
-        range(draw(st.integers(-1, 1)), draw(st.integers(2, 5))) for _ in range(count)
+        range(middle - draw(st.integers(1, 3)), middle + draw(st.integers(0, 3)))
+        for middle in middles
     )
     drawn = []
     for _ in range(draw(st.integers(2, 2 * count))):
         x, a, b = draw(st.integers(0, count - 1)), draw(sign), draw(sign)
         y = (x + draw(st.integers(1, count - 1))) % count
-        drawn.append(Rule("bulk linear", x, y, (a, b, 2 * (a + b) + draw(st.integers(-1, 1)))))
+        limit = a * middles[x] + b * middles[y] + draw(st.integers(-1, 1))
+        drawn.append(Rule("bulk linear", x, y, (a, b, limit)))
     return Spec(all_domains, tuple(drawn))
 
 
 @st.composite
-def specs(draw, most=6):
+def specs(draw, most=6, far=False):
+    """If `far`, one in four has domains that CP-SAT could not hold."""
     # One drawn number, not one_of: Hypothesis would favour whichever branch has more choices.
-    family = draw(st.integers(0, 9))
+    family, origins = draw(st.integers(0, 9)), FAR if far and draw(st.integers(0, 3)) == 3 else NEAR
     if family >= 6:
-        return draw(cyclic_specs(most))
+        return draw(cyclic_specs(most, origins))
     if family == 3:
-        return draw(octagon_specs(most))
-    return draw(mixed_specs(planted=family < 3, most=most))
+        return draw(octagon_specs(most, origins))
+    return draw(mixed_specs(family < 3, most, origins))
 
 
-def any_trees(names=("x", "y")):
-    """Arbitrary expressions, most of them not CRC."""
-    small = st.integers(-4, 4) | st.sampled_from([0.1, 1.5, Fraction(-7, 3)])
-    terms = st.recursive(
+def any_terms(names):
+    return st.recursive(
         st.sampled_from([*names * 3, *(("cost", name) for name in names)]),
         lambda inner: (
-            st.tuples(st.sampled_from(["+", "-", "max", "min"]), inner, inner | small)
+            st.tuples(st.sampled_from(["+", "-", "max", "min"]), inner, inner | SMALL)
             | st.tuples(st.just("*"), st.sampled_from(FACTORS), inner)
             | st.tuples(st.sampled_from(["//", "%", "/"]), inner, st.sampled_from(DIVISORS))
             | st.tuples(st.sampled_from(["abs", "neg"]), inner)
         ),
         max_leaves=3,
     ).filter(lambda term: repr(term).count("'") <= 14)
-    comparisons = st.tuples(st.sampled_from([*ORDERS, "==", "!="]), terms, terms | small)
-    ends = st.integers(-6, 9)
-    members = st.tuples(st.just("isin"), terms, small, small, small) | st.tuples(
+
+
+def memberships(names=("x", "y")):
+    terms, ends = any_terms(names), st.integers(-6, 9)
+    return st.tuples(st.just("isin"), terms, SMALL, SMALL, SMALL) | st.tuples(
         st.just("in range"), terms, ends, ends, st.sampled_from([1, 2, -3])
     )
+
+
+def any_trees(names=("x", "y")):
+    """Arbitrary expressions, most of them not CRC."""
+    terms = any_terms(names)
+    comparisons = st.tuples(st.sampled_from([*ORDERS, "==", "!="]), terms, terms | SMALL)
     connectives = st.sampled_from(["|", "&", "implies", "==", "!=", "^"])
     return st.recursive(
-        st.one_of(comparisons, comparisons, members),
+        st.one_of(comparisons, comparisons, memberships(names)),
         lambda inner: st.tuples(connectives, inner, inner) | st.tuples(st.just("~"), inner),
         max_leaves=4,
     )

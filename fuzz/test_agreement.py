@@ -14,6 +14,7 @@ import crc_ref
 from fuzz.oracles import SOLVERS, agreed_answer, cp_sat_solution
 from fuzz.specs import LISTED_FORMS, Rule, Spec
 from fuzz.strategies import near_misses, specs, values_of
+from fuzz.tunings import given_any_tuning
 
 
 def pytest_generate_tests(metafunc):
@@ -53,7 +54,7 @@ def test_everyone_agrees(shard, record_property):
     assert mix["unsatisfiable, arc consistent"] >= mix["problems"] / 10, mix
 
 
-@given(near_misses())
+@given_any_tuning(near_misses())
 def test_both_packages_refuse_exactly_what_is_not_median_closed(spec):
     problem, culprit = spec.problem(), spec.first_not_crc()
     assert (cp_sat_solution(problem) is not None) == spec.satisfiable()
@@ -94,7 +95,7 @@ def test_the_answer_survives_renaming_reordering_transposing_and_reversing(spec,
     assert agreed_answer(Spec(tuple(domains), tuple(rules)).problem()) == spec.satisfiable()
 
 
-@given(specs(), st.data())
+@given_any_tuning(specs(far=True), st.data())
 def test_any_elimination_order_will_do(spec, data):
     problem = spec.problem()
     order = data.draw(st.permutations(list(problem.variables)) | st.just("lexicographic"))

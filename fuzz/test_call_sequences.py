@@ -1,7 +1,7 @@
 """Sequences of calls on a problem and on a Solver, against a fresh solve and brute force."""
 
 import pickle
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from itertools import count, product
 from unittest.mock import patch
 
@@ -14,8 +14,9 @@ from crc_fast.runtime import Watch
 from crc_ref.model.problem import store_of
 from fuzz.oracles import agreed_answer
 from fuzz.specs import Rule, Spec, declare
-from fuzz.strategies import ORDERS, bounds, domains, rules
+from fuzz.strategies import FAR, NEAR, ORDERS, bounds, domains, rules
 from fuzz.test_questions import as_tuples, feasible_by_brute_force
+from fuzz.tunings import TUNINGS, tuned
 from fuzz.values import is_integer
 
 
@@ -31,8 +32,17 @@ def any_rules(all_domains):
 class Calls(RuleBasedStateMachine):
     """`held` pairs each of the Solver's constraints with its rule. It has the `known` variables."""
 
-    @initialize(first=st.lists(domains(least=2), min_size=2, max_size=3), data=st.data())
-    def start(self, first, data):
+    def __init__(self):
+        super().__init__()
+        self.exits = ExitStack()
+
+    def teardown(self):
+        self.exits.close()
+
+    @initialize(origins=st.sampled_from([NEAR, NEAR, FAR]), tuning=TUNINGS, data=st.data())
+    def start(self, origins, tuning, data):
+        self.exits.enter_context(tuned(tuning))
+        first = data.draw(st.lists(domains(least=2, origins=origins), min_size=2, max_size=3))
         self.spec = Spec(tuple(first), tuple(data.draw(st.lists(rules(first), max_size=4))))
         self.problem = self.spec.problem()
         self.prepare()
@@ -50,7 +60,7 @@ class Calls(RuleBasedStateMachine):
         return self.spec.keeping([*(each for _, each in self.held), *more])
 
     @precondition(lambda self: len(self.spec.domains) < 4)
-    @rule(domain=domains())
+    @rule(domain=domains() | domains(origins=FAR))
     def add_variable(self, domain):
         declare(self.problem, f"v{len(self.spec.domains)}", domain)
         self.spec = Spec((*self.spec.domains, domain), self.spec.rules)
@@ -117,17 +127,17 @@ class Calls(RuleBasedStateMachine):
             pickle.dumps(state)
         )
 
-    @rule(data=st.data())
-    def assume(self, data):
+    @rule(data=st.data(), container=st.sampled_from([list, tuple, iter]))
+    def assume(self, data, container):
         assumed = data.draw(st.lists(any_rules(self.spec.domains), max_size=3))
         conditions, narrowed = list(map(self.condition, assumed)), self.holding(*assumed)
         known = self.known | {x.position for each in conditions for x in each.scope}
         everywhere = feasible_by_brute_force(narrowed)
         feasible = everywhere and {f"v{k}": everywhere[f"v{k}"] for k in known}
         ends = feasible and {name: (values[0], values[-1]) for name, values in feasible.items()}
-        assert self.solver.satisfiable(conditions) == bool(feasible)
+        assert self.solver.satisfiable(container(conditions)) == bool(feasible)
         assert self.solver.feasible_values(conditions) == feasible
-        assert self.solver.bounds(conditions) == ends
+        assert self.solver.bounds(container(conditions)) == ends
         best = self.solver.solve(conditions, maximize=self.problem.variables[0]).solution
         assert (best and best["v0"]) == (feasible and feasible["v0"][-1])
         conflict = self.solver.conflict(conditions)

@@ -21,6 +21,7 @@ from crc_ref.model.problem import store_of
 from fuzz.oracles import cp_sat_solutions
 from fuzz.specs import ON_VALUES, ON_VARIABLES, Rule, Windows, declare, evaluate, median_closed
 from fuzz.strategies import any_trees, convex_trees, domains, linear_parts, near_misses
+from fuzz.tunings import given_any_tuning
 from tests.helpers import all_solutions
 from tests.test_xcsp3 import meaning
 
@@ -42,7 +43,7 @@ def written(tree, *all_domains):
 
 
 @MANY
-@given(any_trees("xyzxy"), INTEGERS, INTEGERS, st.integers(-3, 3))
+@given_any_tuning(any_trees("xyzxy"), INTEGERS, INTEGERS, st.integers(-3, 3))
 def test_both_solvers_and_cp_sat_read_it_alike_even_with_a_third_variable(tree, xs, ys, z):
     problem, allowed = written(tree, xs, ys, [z])
     assert meaning(problem) == allowed
@@ -158,9 +159,11 @@ def test_the_common_forms_are_kept_as_rows_that_mean_the_same(xs, ys, data):
             min_size=1,
             max_size=4,
         )
-    )
+    ),
+    st.sampled_from([0, 2**61 - 8, 8 - 2**61]),
 )
-def test_windows_in_any_order_give_the_integers_in_them(rows):
+def test_windows_in_any_order_give_the_integers_in_them(rows, shift):
+    rows = (np.array(rows) + shift).tolist()
     problem, expected = crc_ref.Problem(), [list(Windows(row)) for row in rows]
     first, last = np.moveaxis(rows, 2, 0)
     if not all(expected):

@@ -1,7 +1,9 @@
 """The checkers from the other side: whatever they accept, brute force must agree with."""
 
 from contextlib import suppress
+from functools import reduce
 from itertools import islice, product
+from operator import and_
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -15,11 +17,13 @@ from crc_ref.model.problem import store_of
 from fuzz.forgery import forged, loops, loosened, wording_ignored
 from fuzz.goals import promised_cases
 from fuzz.huge import huge_specs
-from fuzz.specs import ARITHMETIC, Rule
-from fuzz.strategies import near_misses, specs
+from fuzz.specs import ARITHMETIC, Rule, Spec
+from fuzz.strategies import ORDERS, domains, memberships, near_misses, specs
 from fuzz.test_creeping import rings
 from fuzz.test_objectives import asked, best_scores, scores
 from fuzz.times import time_specs
+from fuzz.tunings import given_any_tuning
+from fuzz.values import POOLS, listed
 
 MANY = settings(max_examples=2 * settings().max_examples)
 
@@ -31,8 +35,19 @@ def is_accepted(problem, proof):
     return False
 
 
-@MANY
-@given(specs(most=3) | near_misses() | time_specs(), st.data())
+@st.composite
+def lone_parts(draw):
+    """One membership, or one equality between values of any kinds."""
+    if draw(st.booleans()):
+        both = tuple(draw(domains(least=2, most=9, labels=False)) for _ in range(2))
+        return Spec(both, (Rule("expression", 0, 1, draw(memberships())),))
+    pool = draw(st.sampled_from(POOLS))
+    both = tuple(listed(pool, draw(st.sets(st.integers(0, 6), min_size=2))) for _ in range(2))
+    return Spec(both, (Rule("expression", 0, 1, (draw(st.sampled_from(["==", "!="])), "x", "y")),))
+
+
+@settings(max_examples=4 * settings().max_examples)
+@given_any_tuning(specs(most=3, far=True) | near_misses() | time_specs() | lone_parts(), st.data())
 def test_a_region_allows_what_brute_force_finds_in_it(spec, data):
     for rule, constraint in zip(spec.rules, spec.problem().constraints, strict=True):
         box, given, ends = {}, None, {x.position: x.domain for x in constraint.variables}
@@ -93,6 +108,34 @@ def test_a_made_up_argument_from_true_lags_passes_only_if_it_is_right(spec, data
         with wording_ignored(), suppress(crc_ref.CheckError):
             checker.take({"rule": "limit", "lags": lags, "gives": [0, side, at]})
             assert all(ARITHMETIC[side](values[0], value) for values in solutions)
+
+
+@given(
+    st.lists(
+        st.tuples(st.sampled_from([*ORDERS, "==", "!="]), st.integers(-3, 3)),
+        min_size=1,
+        max_size=2,
+    ),
+    st.booleans(),
+)
+def test_a_counted_lag_passes_only_if_its_constraint_implies_it(comparisons, is_own_calendar):
+    problem, days = crc_ref.Problem(), crc_ref.Domain([0, 1, 2, 3, 4, 7, 8, 9, 10, 11])
+    x, y = problem.add_variables("xy", days)
+    count = crc_ref.elapsed(x, y, days if is_own_calendar else crc_ref.Domain(range(12)))
+    constraint = problem.add(reduce(and_, (ARITHMETIC[op](count, k) for op, k in comparisons)))
+    allowed = [
+        at for at in product(range(10), repeat=2) if constraint.allows(days[at[0]], days[at[1]])
+    ]
+    checker = Checker(store_of(problem))
+    for first, a, b, gap in product((0, 1), (1, -1, 2), (1, -1, 2), range(-4, 5)):
+        is_implied = all(a * at[first] + gap <= b * at[1 - first] for at in allowed)
+        step = {"rule": "cycle", "counted": True, "lags": [[0, a, first, gap, b, 1 - first]]}
+        try:
+            checker.lags(step)
+        except crc_ref.CheckError:
+            assert not (is_implied and is_own_calendar and a == b != 2 and len(comparisons) == 1)
+        else:
+            assert is_implied
 
 
 def nudged(tree, draw):

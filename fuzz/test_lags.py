@@ -2,7 +2,7 @@
 
 import math
 import random
-from itertools import product
+from itertools import combinations, product
 from unittest.mock import patch
 
 import networkx as nx
@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import crc_fast as crc
 from fuzz.test_questions import routed
+from fuzz.tunings import given_any_tuning
 
 # Each side of each width of cell, and the widest that there is.
 SIZES = [9, 50, 2**14 - 1, 2**14, 2**30 - 1, 2**30, 2**62 + 1]
@@ -68,7 +69,22 @@ def test_elimination_needs_no_tables(network, order):
                 assert [found[x] for x in goal] == [best[x] for x in goal]
 
 
-@given(networks(), st.sampled_from(["tables", "probing"]))
+@given(st.integers(2, 12), st.floats(0.1, 0.9), st.sampled_from([1, 2]), st.integers(0, 2**32))
+def test_degree_and_fill_are_those_of_the_graph_with_or_without_tables(count, density, a, seed):
+    graph, problem = nx.gnp_random_graph(count, density, seed), crc.Problem()
+    variables, order = problem.add_variables(graph, range(5)), [*graph]
+    for x, y in graph.edges:
+        problem.add(a * variables[x] <= variables[y] + 1)
+    random.Random(seed).shuffle(order)
+    stats, degrees, edges = crc.solve(problem, order=order).stats, [], len(graph.edges)
+    for x in order:
+        degrees.append(graph.degree[x])
+        graph.add_edges_from(combinations(graph[x], 2))
+        graph.remove_node(x)
+    assert (stats.elimination_degree, stats.fill) == (max(degrees), sum(degrees) - edges)
+
+
+@given_any_tuning(networks(), st.sampled_from(["tables", "probing"]))
 def test_distances_and_projections_are_shortest_paths(network, route):
     problem, graph, stride, kept = network
     lengths, variables = paths(graph), [problem.variables[x] for x in kept]

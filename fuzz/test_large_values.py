@@ -1,6 +1,11 @@
 """Huge domains against CP-SAT, and arithmetic near the 64-bit limits against exact integers."""
 
-from hypothesis import given
+from contextlib import suppress
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import crc_fast
@@ -11,6 +16,7 @@ from fuzz.specs import Rule, Spec
 from fuzz.strategies import closed_form_rules
 from fuzz.test_questions import feasible_by_brute_force
 from fuzz.test_refutations import assert_proved
+from tests.helpers import all_solutions
 
 EDGES = [sign * 2**bits for bits in (31, 60, 61, 62, 63, 64) for sign in (1, -1)]
 
@@ -53,6 +59,33 @@ def test_arithmetic_never_wraps(spec):
     assert crc_fast.feasible_values(problem) == feasible_by_brute_force(spec)
     if not spec.satisfiable():
         assert_proved(problem, crc_fast.explain(problem))
+
+
+@st.composite
+def columns(draw):
+    """Two numbers, as a list or as an array of any type that holds them."""
+    whole = st.builds(int.__add__, st.sampled_from([0, 0, 2**53, *EDGES]), st.integers(-2, 2))
+    parts = st.sampled_from([0.1, -2.5, Fraction(1, 3), Fraction(2**64, 3), Decimal("0.7"), 1e19])
+    numbers = draw(st.lists(st.one_of(whole, whole, parts), min_size=2, max_size=2))
+    holders = [numbers]
+    for kind in (np.int8, np.int64, np.uint64, np.float32, float, object):
+        with suppress(OverflowError):
+            array = np.array(numbers, dtype=kind)
+            holders += [array] * (array.tolist() == numbers)
+    return numbers, draw(st.sampled_from(holders))
+
+
+@settings(max_examples=2 * settings().max_examples)
+@given(columns(), columns(), columns(), st.sampled_from([0, 2**31, 2**61 - 2]))
+def test_rows_in_bulk_mean_their_numbers_whatever_holds_them(a, b, c, origin):
+    domains = range(-2, 3), range(origin - 2, origin + 3)
+    rows = zip(a[0], b[0], c[0], strict=True)
+    spec = Spec(domains, tuple(Rule("bulk linear", 0, 1, row) for row in rows))
+    problem = spec.keeping([]).problem()
+    problem.add_linear(a[1], 0, b[1], 1, c[1])
+    assert (
+        all_solutions(crc_fast, problem) == all_solutions(crc_ref, problem) == [*spec.brute_force()]
+    )
 
 
 @given(huge_specs(), st.sampled_from(EDGES))

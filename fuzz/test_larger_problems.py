@@ -14,6 +14,7 @@ from fuzz.oracles import FAST, agreed_answer
 from fuzz.strategies import specs
 from fuzz.test_questions import routed
 from fuzz.test_refutations import assert_proved
+from fuzz.tunings import given_any_tuning
 
 FEW = settings(max_examples=settings().max_examples // 10)
 
@@ -74,7 +75,7 @@ def assert_answered(recipe):
 
 
 @settings(max_examples=2 * settings().max_examples)
-@given(recipes([10, 12, 14, 20]))
+@given_any_tuning(recipes([10, 12, 14, 20]))
 def test_every_answer_on_a_dozen_variables(recipe):
     assert_answered(recipe)
 

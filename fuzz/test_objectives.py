@@ -22,11 +22,13 @@ from fuzz.goals import (
     score,
     written,
 )
-from fuzz.strategies import near_misses
+from fuzz.strategies import FAR, near_misses
+from fuzz.tunings import given_any_tuning
 from fuzz.values import decimal, fits_json
 
 MANY = settings(max_examples=2 * settings().max_examples)
 FEW = settings(max_examples=settings().max_examples // 2)
+ONLY_LAGS = lag_cases().map(lambda case: case[0])
 
 
 def scores(spec, trees, values):
@@ -69,7 +71,7 @@ def assert_proved_best(problem, solution, wish):
 
 
 @MANY
-@given(promised_cases(), st.booleans())
+@given_any_tuning(promised_cases(), st.booleans())
 def test_a_promised_objective_gets_the_optimum_of_brute_force_and_a_proof(case, maximize):
     spec, trees = case
     problem, expected = spec.problem(), best_scores(*case)
@@ -83,7 +85,8 @@ def test_a_promised_objective_gets_the_optimum_of_brute_force_and_a_proof(case, 
     assert_proved_best(problem, results[1].solution, wish)
 
 
-@given(cases_with(any_goals), st.booleans())
+@MANY
+@given(cases_with(any_goals) | cases_with(any_goals, ONLY_LAGS), st.booleans())
 def test_any_other_objective_is_solved_rightly_or_sent_to_cp_sat(case, maximize):
     spec, trees = case
     problem, expected = spec.problem(), best_scores(*case)
@@ -109,7 +112,7 @@ def test_cp_sat_takes_what_is_not_crc(case):
 
 
 @FEW
-@given(lag_cases((8, 25), (2, 30, 1000)) | monotone_cases((8, 25)))
+@given_any_tuning(lag_cases((8, 25), (2, 30, 1000)) | monotone_cases((8, 25)))
 def test_larger_optima_are_cp_sats(case):
     spec, trees = case
     problem = spec.problem()
@@ -121,7 +124,7 @@ def test_larger_optima_are_cp_sats(case):
 
 
 @FEW
-@given(lag_cases((2, 8), (3, 10**9, 2**59)), st.sampled_from([1, 10**30, Fraction(1, 3**50)]))
+@given(lag_cases((2, 8), (3, 10**9, 2**59), FAR), st.sampled_from([1, 10**30, Fraction(1, 3**50)]))
 def test_huge_ranges_and_weights_stay_exact(case, factor):
     spec, trees = case
     trees = [tree if tree[0] == "place" else ("*", factor, tree) for tree in trees]
@@ -145,7 +148,7 @@ def test_a_light_sum_is_not_rounded_away_beside_a_heavy_one(case, factor):
 
 
 @FEW
-@given(promised_cases(), st.data())
+@given_any_tuning(promised_cases(), st.data())
 def test_a_solver_optimises_what_holds_now(case, data):
     spec, trees = case
     problem, cut = spec.problem(), data.draw(st.integers(0, len(spec.rules)))

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import crc_fast as crc
 from fuzz.strategies import near_misses, specs
+from fuzz.values import fits_json
 from tests.helpers import ROOT
 from tests.test_formats import SAMPLES, described, with_constraint
 from tests.test_xcsp3 import ARRAY, AUXILIARIES, CONSTRAINTS, instance, meaning
@@ -189,11 +190,17 @@ def test_json_of_the_wrong_shape(junk, folder, data):
 @given(spec=specs(most=4) | near_misses())
 def test_a_round_trip_loses_nothing(spec, folder):
     problem = spec.problem()
+    if not all(map(fits_json, spec.domains)):
+        with pytest.raises(crc.FormatError, match="JSON cannot hold"):
+            crc.write(problem, folder / "a.json")
+        return
     crc.write(problem, folder / "a.json")
     again = crc.read(folder / "a.json")
     assert meaning(again) == list(spec.brute_force())
     if all(rule.form != "predicate" for rule in spec.rules):
         assert described(again) == described(problem)
-    if not any(isinstance(value, float) for domain in spec.domains for value in domain):
+    if all(
+        isinstance(value, int | str) and value != "" for domain in spec.domains for value in domain
+    ):
         crc.write(problem, folder / "a.xml")
         assert meaning(crc.read(folder / "a.xml")) == meaning(problem)

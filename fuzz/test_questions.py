@@ -1,11 +1,10 @@
 """Solution sets, values, bounds, optima and projections, against brute force and CP-SAT."""
 
 import math
-from contextlib import ExitStack, contextmanager
-from unittest.mock import patch
+from contextlib import contextmanager
+from itertools import product
 
-import pytest
-from hypothesis import given
+from hypothesis import settings
 from hypothesis import strategies as st
 
 import crc_fast
@@ -13,6 +12,7 @@ import crc_ref
 from crc_fast.elimination.analysis import Budget
 from fuzz.oracles import SOLVERS, cp_sat_solution, cp_sat_solutions
 from fuzz.strategies import specs
+from fuzz.tunings import given_any_tuning, tuned
 from fuzz.values import decimal, is_amount
 
 ROUTES = ["reference", "tables", "probing"]
@@ -22,16 +22,15 @@ ROUTES = ["reference", "tables", "probing"]
 def routed(route):
     """crc_fast picks the cheaper route, so each must be forced in order to be tested."""
     steps = math.inf if route == "tables" else -1
-    with ExitStack() as stack:
-        for name, value in {
-            "possible_values.STEPS_PER_PROBE": steps,
-            "among_lags._FEW": 0 if route == "tables" else math.inf,
-            "among_lags._EDGES_PER_LINK": math.inf,
-            "among_lags._MOST_THINNED": 2,
-            "pair_distances._VALUES_PER_PAIR": 99 if route == "tables" else 0,
-            "all_solutions._ENUMERATION_BUDGET": Budget(work=steps),
-        }.items():
-            stack.enter_context(patch(f"crc_fast.questions.{name}", value))
+    knobs = {
+        "possible_values.STEPS_PER_PROBE": steps,
+        "among_lags._FEW": 0 if route == "tables" else math.inf,
+        "among_lags._EDGES_PER_LINK": math.inf,
+        "among_lags._MOST_THINNED": 2,
+        "pair_distances._VALUES_PER_PAIR": 99 if route == "tables" else 0,
+        "all_solutions._ENUMERATION_BUDGET": Budget(work=steps),
+    }
+    with tuned({f"crc_fast.questions.{name}": value for name, value in knobs.items()}):
         yield crc_ref if route == "reference" else crc_fast
 
 
@@ -51,11 +50,20 @@ def feasible_by_brute_force(spec):
     )
 
 
+def is_idle(constraint):
+    """Whether it, or one of a variable's two bounds, rules nothing out."""
+    condition, variables = constraint.condition, constraint.variables
+    points = product(*([(x.position, value) for value in x.domain] for x in variables))
+    points, is_pair = list(map(dict, points)), condition.operator == "&" and len(variables) == 1
+    parts = condition.operands if is_pair else [condition]
+    return len(points) > 1 and any(all(map(part.holds, points)) for part in parts)
+
+
 def some_variables(problem):
     return st.lists(st.sampled_from(range(len(problem.variables))), unique=True, max_size=3)
 
 
-@given(specs(most=4))
+@given_any_tuning(specs(most=4))
 def test_each_solution_comes_exactly_once(spec):
     problem, expected = spec.problem(), sorted(spec.brute_force(), key=repr)
     for route in ROUTES:
@@ -64,7 +72,7 @@ def test_each_solution_comes_exactly_once(spec):
     assert as_tuples(cp_sat_solutions(problem)) == expected
 
 
-@given(specs(most=5))
+@given_any_tuning(specs(most=5, far=True))
 def test_feasible_values_and_bounds_are_exact(spec):
     problem, expected = spec.problem(), feasible_by_brute_force(spec)
     ends = expected and {name: (values[0], values[-1]) for name, values in expected.items()}
@@ -74,7 +82,7 @@ def test_feasible_values_and_bounds_are_exact(spec):
             assert crc.bounds(problem) == ends, route
 
 
-@given(specs(most=5), st.data(), st.sampled_from(["minimize", "maximize"]))
+@given_any_tuning(specs(most=5), st.data(), st.sampled_from(["minimize", "maximize"]))
 def test_optima_are_lexicographic(spec, data, sense):
     problem = spec.problem()
     chosen = data.draw(some_variables(problem))
@@ -92,21 +100,22 @@ def test_optima_are_lexicographic(spec, data, sense):
         assert score(list(cp_sat_solution(problem, **{sense: goal[0]}).values()))[0] == best[0]
 
 
-@pytest.mark.parametrize("sparse", [64, 0])
-@given(spec=specs(most=5), data=st.data())
-def test_a_projection_has_exactly_the_projected_solutions(sparse, spec, data):
+@settings(max_examples=2 * settings().max_examples)
+@given_any_tuning(specs(most=5, far=True), st.data())
+def test_a_projection_has_exactly_the_projected_solutions(spec, data):
     problem = spec.problem()
     chosen = data.draw(some_variables(problem))
     expected = sorted({tuple(values[k] for k in chosen) for values in spec.brute_force()}, key=repr)
     for route in ROUTES:
-        with routed(route) as crc, patch("crc_fast.questions.projection._SPARSE", sparse):
+        with routed(route) as crc:
             projection = crc.project(problem, [problem.variables[k] for k in chosen])
         assert [x.name for x in projection.variables] == [f"v{k}" for k in chosen]
         assert as_tuples(crc_ref.solutions(projection)) == expected, route
         assert as_tuples(crc_fast.solutions(projection)) == expected, route
+        assert crc is crc_ref or not any(map(is_idle, projection.constraints)), route
 
 
-@given(specs(most=4), st.data())
+@given_any_tuning(specs(most=4, far=True), st.data())
 def test_distances_are_the_greatest_differences(spec, data):
     problem, solutions = spec.problem(), list(spec.brute_force())
     numeric = [x for x in problem.variables if is_amount(spec.domains[x.position])]
@@ -123,7 +132,7 @@ def test_distances_are_the_greatest_differences(spec, data):
         assert found is None or found.astype(float).tolist() == expected, route
 
 
-@given(specs(most=5), st.data())
+@given_any_tuning(specs(most=5, far=True), st.data())
 def test_a_correction_is_minimal_and_keeps_the_earlier_ones(spec, data):
     problem, everything = spec.problem(), list(range(len(spec.rules)))
     optional = data.draw(st.permutations(everything))[data.draw(st.integers(0, 4)) :]

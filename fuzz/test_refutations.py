@@ -10,6 +10,7 @@ import crc_ref
 from fuzz.huge import huge_specs
 from fuzz.oracles import cp_sat_solution
 from fuzz.strategies import specs
+from fuzz.tunings import given_any_tuning
 
 
 def assert_minimal(spec, conflict, satisfiable):
@@ -27,7 +28,7 @@ def assert_proved(problem, proof):
             crc_ref.check_proof(problem, shorter)
 
 
-@given(specs())
+@given_any_tuning(specs(far=True))
 def test_conflicts_are_minimal_and_proofs_check(spec):
     problem = spec.problem()
     conflicts, proof = (

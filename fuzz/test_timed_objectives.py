@@ -29,6 +29,8 @@ def shapes(xs, due, weights, greatest, least, count):
         lambda: count(a, b),
         lambda: sum(w * count(due, x) for w, x in zip(weights, xs, strict=False)),
         lambda: sum(greatest([count(due, x), 0]) for x in xs) + abs(count(a, b) - 1),
+        lambda: weights[0] * count(a, b),
+        lambda: greatest([weights[0] * count(a, b), weights[1] * count(xs[1], a)]),
     ]
 
 
@@ -51,7 +53,7 @@ WEIGHTS = st.lists(st.integers(-3, 3), min_size=6, max_size=6)
 SENSES = st.sampled_from(["minimize", "minimize", "maximize"])
 
 
-@given(time_specs().map(only_crc), st.integers(0, 8), WEIGHTS, SENSES, st.data())
+@given(time_specs().map(only_crc), st.integers(0, 10), WEIGHTS, SENSES, st.data())
 def test_an_optimum_over_times_is_that_of_brute_force(spec, shape, weights, sense, data):
     problem, calendar = spec.problem(), spec.domains[0]
     due, xs = data.draw(st.sampled_from(calendar)), list(problem.variables)
@@ -66,7 +68,7 @@ def test_an_optimum_over_times_is_that_of_brute_force(spec, shape, weights, sens
     assert assert_best(problem, goal(), sense, amounts) or shape > 1
 
 
-@given(st.integers(0, 8), WEIGHTS, st.data())
+@given(st.integers(0, 10), WEIGHTS, st.data())
 def test_working_days_are_lags_on_their_calendar(shape, weights, data):
     first = date(2027, 3, 4)
     calendar = crc_ref.Domain.workdays(first, first + timedelta(data.draw(st.integers(1, 8))))

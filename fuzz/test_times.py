@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from itertools import product
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -17,6 +18,7 @@ from fuzz.specs import Spec
 from fuzz.test_questions import ROUTES, routed
 from fuzz.test_refutations import assert_minimal, assert_proved
 from fuzz.times import FAMILIES, domains, plainly, time_specs
+from fuzz.tunings import given_any_tuning
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*not listed in order")
 MANY = settings(max_examples=2 * settings().max_examples)
@@ -68,7 +70,7 @@ def test_a_condition_means_what_python_says_and_is_refused_only_if_not_crc(spec)
 
 
 @MANY
-@given(time_specs().map(only_crc))
+@given_any_tuning(time_specs().map(only_crc))
 def test_every_answer_is_that_of_brute_force(spec):
     problem, solutions = spec.problem(), list(spec.brute_force())
     assert agreed_answer(problem) == bool(solutions)
@@ -151,3 +153,19 @@ def test_cycles_on_long_grids_of_differing_steps_have_a_solution_or_a_proof(data
         crc_ref.check_solution(problem, solution)
     else:
         assert_proved(problem, crc_fast.explain(problem))
+
+
+@given(st.sampled_from(["D", "s", "us", "ns", "ps"]), st.integers(1, 999), st.integers(0, 62))
+def test_numpy_durations_of_any_unit_and_length_are_measured_exactly_or_refused(code, step, bits):
+    longest = min(2**bits // step, {"D": 10**6, "s": 10**10}.get(code, 2**62)) * step
+    values = np.array([-longest, 0, step, longest + step], f"m8[{code}]")
+    problem = crc_ref.Problem()
+    x, y = problem.add_variables("xy", values)
+    problem.add(x <= y)
+    expected = amount(values[-1]) - amount(values[0])
+    try:
+        found = crc_fast.distances(problem)[0, 1], crc_fast.Solver(problem).bounds_of(y - x)[1]
+    except crc_fast.LimitError:
+        assert max(expected, 2 * longest + step) >= 2**62
+    else:
+        assert list(map(amount, found)) == [expected] * 2

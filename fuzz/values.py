@@ -24,7 +24,7 @@ AMOUNTS = [
     tuple(map(Decimal, ["-1.10", "0", "0.05", "0.95", "1.00", "1.9", "7.35"])),
 ]
 # These compare by size too, but no machine integer holds them all.
-EXTREMES = (-math.inf, -(10**30), 1e-300, 2**53 + 1, 2**63, 1e22, math.inf)
+EXTREMES = (-math.inf, Fraction(-(10**30)), 1e-300, 2**53 + 1, Decimal(2**64), 1e22, math.inf)
 POOLS = [*WORDS, *AMOUNTS, EXTREMES]
 PLACES = {word: place for pool in WORDS for place, word in enumerate(pool)}
 

@@ -1,0 +1,77 @@
+"""Thresholds and quotas, set so that small problems take the paths that are meant for large ones.
+
+They decide only how an answer is reached, so every property must hold under any of them. None is
+read by a kernel, which would keep the value in its compiled code.
+"""
+
+import random
+import sys
+from contextlib import ExitStack, contextmanager
+from unittest.mock import patch
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+import crc_fast.questions  # noqa: F401 - so that its modules can be searched for quotas
+
+KNOBS = {
+    "crc_fast.elimination.analysis.SHRINK_ABOVE": [0, 2],
+    "crc_fast.elimination.analysis._SHRINKING_PASSES": [0, 1],
+    "crc_fast.elimination.factor._VALUES_PER_BATCH": [0, 9],
+    "crc_fast.elimination.sums._BLOCK_BYTES": [0],
+    "crc_fast.lowering.builder._SPARSE": [0, 1],
+    "crc_fast.lowering.clauses.MAX_CLAUSES": [1, 2],
+    "crc_fast.lowering.plane.MAX_BENDS": [1, 2],
+    "crc_fast.propagation.live._DOUBTS_AT_ONCE": [1, 3],
+    "crc_fast.propagation.live._STRETCH": [1, 9],
+    "crc_fast.propagation.prober.PASSES_UNSORTED": [1],
+    "crc_fast.propagation.verdict._FEW": [0],
+    "crc_fast.propagation.verdict._NARROW": [0],
+    "crc_fast.questions.blending._FIRST_PRIORITY": [2],
+    "crc_fast.questions.ledger._FEW_DEAD_LINKS": [0],
+    "crc_fast.questions.ledger._SET_ASIDE": [0, 1],
+    "crc_fast.questions.projection._FEW": [0],
+    "crc_fast.questions.projection._MAX_SPELLED": [0],
+    "crc_fast.questions.projection._SPARSE": [0, 1],
+    "crc_fast.runtime.watch.Watch.pieces.__defaults__": [(1,), (3,)],
+    "crc_ref.checkers.regions._PAIRS_AT_ONCE": [1, 3],
+    "crc_ref.model.normal._MOST_COMPARED": [0],
+    "crc_ref.model.normal._MOST_LISTED": [0],
+} | {
+    f"{name}.{quota}": [1, 2, 7, 40]
+    for name, module in sorted(sys.modules.items())
+    for quota in ("QUOTA", "VECTOR_QUOTA")
+    if name.startswith("crc_fast.") and "runtime" not in name and quota in vars(module)
+}
+
+
+def tuning_for(seed):
+    """Half of the seeds change nothing. The others change about half of the knobs."""
+    rng = random.Random(seed)
+    return {knob: rng.choice(values) for knob, values in KNOBS.items() if seed & rng.getrandbits(1)}
+
+
+TUNINGS = st.integers(0, 2**32).map(tuning_for)
+
+
+@contextmanager
+def tuned(tuning):
+    with ExitStack() as stack:
+        for knob, value in tuning.items():
+            stack.enter_context(patch(knob, value))
+        yield
+
+
+def given_any_tuning(*strategies):
+    """Like `given`, with a tuning drawn for each example."""
+
+    def decorate(test):
+        def run(tuning, drawn):
+            with tuned(tuning):
+                test(*drawn)
+
+        # Seeded runs take their seed from the name.
+        run.__name__ = run.__qualname__ = test.__name__
+        return given(TUNINGS, st.tuples(*strategies))(run)
+
+    return decorate
