@@ -164,7 +164,8 @@ def lag_cases(draw, counts=(2, 5), sizes=(1, 3, 4, 5), origins=NEAR):
 
     def goal():
         terms = [term() for _ in range(draw(st.integers(0, 3)))]
-        return ("sum", draw(linear_sums(range(count), count + 2)), *terms)
+        longest = draw(st.sampled_from([count + 2, count + 2, 1]))
+        return ("sum", draw(linear_sums(range(count), longest)), *terms)
 
     goals = [goal() for _ in range(draw(st.sampled_from([1, 1, 2, 3])))]
     if draw(st.integers(0, 3)) == 0:

@@ -304,3 +304,13 @@ def test_a_large_schedule_has_the_optimum_of_highs(corpus):
     best = crc_fast.solve(p, minimize=goal)
     assert best.objective == expected
     crc_fast.check_optimum(p, best.solution, crc_fast.explain(p, minimize=goal), minimize=goal)
+
+
+def test_a_goal_that_could_be_bisected_leaves_the_flow_open_to_a_later_one():
+    p, a, b, c, d = problem_with("abcd", range(5))
+    p.add_linear(1, [3, 0, 3], -1, [0, 3, 2], [1, 2, 0])
+    goals = [c - a - b, 2 * crc_fast.maximum(a + 1, d) - 3 * c, abs(c - b) + abs(a - d - 1) - 2 * c]
+    best = crc_fast.solve(p, minimize=goals)
+    assert best.objective == crc_fast.solve(p, "cpsat", minimize=goals).objective
+    proof = crc_fast.explain(p, minimize=goals)
+    crc_fast.check_optimum(p, best.solution, proof, minimize=goals)

@@ -67,12 +67,11 @@ class Optimiser:
         self._ledger, self._live, self._store = ledger, live, ledger.store
         self._blender = Blender(ledger.axes, self._cited, memory_limit, live.watch)
         live.close_upper()
-        self.bests: list[Best] = []
-        self.point = live.solution()
-        # The solutions that are best so far meet all the limits of one of these.
-        self._branches: list[list[Constraint]] = [[]]
-        for count, goal in enumerate(goals, start=1):
-            self._improve(goal, is_last=count == len(goals))
+        refusal = self._improve_all(goals, prefers_sums=False)
+        # A bisected goal leaves a limit behind, which may be what bars a later one's flow.
+        was_bisected = len(self._summed()) < len(self.bests)
+        if refusal and (not was_bisected or self._improve_all(goals, prefers_sums=True)):
+            raise LimitError(refusal)
 
     @property
     def method(self) -> str:
@@ -82,23 +81,38 @@ class Optimiser:
     def amounts(self) -> list[Rational]:
         return [best.amount for best in self.bests]
 
-    def _improve(self, goal: Goal, is_last: bool) -> None:
-        """Make the goal as good as it can be without worsening an earlier one."""
+    def _improve_all(self, goals: Sequence[Goal], prefers_sums: bool) -> str | None:
+        """From the start. Returns why some goal has no route, or None if all have."""
+        self.bests: list[Best] = []
+        self.point = self._live.solution()
+        # The solutions that are best so far meet all the limits of one of these.
+        self._branches: list[list[Constraint]] = [[]]
+        for count, goal in enumerate(goals, start=1):
+            if (reason := self._improve(goal, count == len(goals), prefers_sums)) is not None:
+                verb = "minimized" if goal.sign > 0 else "maximized"
+                return f"{goal} cannot be {verb} without search: {reason}. {BY_SEARCH}"
+        return None
+
+    def _improve(self, goal: Goal, is_last: bool, prefers_sums: bool) -> str | None:
+        """Make the goal as good as it can be without worsening an earlier one, or say why not."""
         cases, others = cases_of(goal.terms, self._store), goal.terms.others
         is_linear = not others and len(goal.terms.linear) > 1
-        is_rather_a_sum = len(others) > 1 or (is_linear and self._summed())
+        is_rather_a_sum = prefers_sums or len(others) > 1 or (is_linear and self._summed())
         ways = [None] if cases is None else [None, cases] if is_rather_a_sum else [cases, None]
         reason = ""
         for way in ways:
             try:
-                return self._by_sum(goal) if way is None else self._by_limits(goal, way, is_last)
+                if way is None:
+                    self._by_sum(goal)
+                else:
+                    self._by_limits(goal, way, is_last)
+                return None
             except NoRouteError as refusal:
                 reason = str(refusal)
             except (NotCRCError, LimitError):
                 if way is None:
                     raise
-        verb = "minimized" if goal.sign > 0 else "maximized"
-        raise LimitError(f"{goal} cannot be {verb} without search: {reason}. {BY_SEARCH}")
+        return reason
 
     def _summed(self) -> list[Best]:
         return [best for best in self.bests if best.cases is None]
