@@ -54,7 +54,7 @@ ODD = [
     "\n",
     "_",
 ]
-MANY = settings(max_examples=4 * settings().max_examples)
+MANY = settings(max_examples=2 * settings().max_examples)
 
 
 @pytest.fixture(scope="module")

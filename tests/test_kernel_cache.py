@@ -25,6 +25,16 @@ with install_recorder("numba:compile") as solving:
 assert "crc_ref.matrices" not in sys.modules
 print(bool(importing.buffer), bool(solving.buffer))
 """
+# One small kernel, so that a run is quick.
+ONE_KERNEL = """
+import numpy as np
+from numba.core.event import install_recorder
+from crc_fast.network import LINK
+from crc_fast.propagation.graph import traits_among
+with install_recorder("numba:compile") as solving:
+    print(traits_among(np.zeros(3, LINK)), bool(solving.buffer))
+"""
+ANSWER = "0"
 
 
 @compiled_only
@@ -47,9 +57,9 @@ def test_solving_works_where_no_folder_is_writable(tmp_path):
     blocked = str(tmp_path / "crc_fast" / "__pycache__")
     environment = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], blocked)
     run = python(
-        "-c", COMPILING, environment=environment | {"PYTHONPATH": str(tmp_path)}, cwd=tmp_path
+        "-c", ONE_KERNEL, environment=environment | {"PYTHONPATH": str(tmp_path)}, cwd=tmp_path
     )
-    assert run.stdout == "False True\n", run
+    assert run.stdout == f"{ANSWER} True\n", run
     assert not list(tmp_path.rglob("*.nbi"))
 
 
@@ -67,18 +77,6 @@ def test_editing_a_helper_renews_the_cache_of_kernels_in_other_files(monkeypatch
         )
         assert checksum() != before
     assert checksum() == before
-
-
-# One small kernel, so that each run below is quick.
-ONE_KERNEL = """
-import numpy as np
-from numba.core.event import install_recorder
-from crc_fast.network import LINK
-from crc_fast.propagation.graph import traits_among
-with install_recorder("numba:compile") as solving:
-    print(traits_among(np.zeros(3, LINK)), bool(solving.buffer))
-"""
-ANSWER = "0"
 
 
 def one_kernel(folder, before=""):
