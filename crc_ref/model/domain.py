@@ -306,7 +306,7 @@ def declared(values: Iterable[Value]) -> range | Domain:
 
 def _range_text(first: Exact, last: Exact) -> str:
     """An endless end is put at a power of ten, well beyond the other."""
-    finite = [abs(end) for end in (first, last) if not isinstance(end, float)]
-    far = f"10**{max(9, len(str(int(max(finite, default=0)))) + 1)}"
+    digits = [len(str(abs(int(end)))) for end in (first, last) if not isinstance(end, float)]
+    far = f"10**{max([8, *digits]) + 1}"
     start = f"-{far}" if isinstance(first, float) else math.ceil(first)
     return f"range({start}, {far if isinstance(last, float) else math.floor(last) + 1})"
