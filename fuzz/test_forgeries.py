@@ -43,7 +43,8 @@ def lone_parts(draw):
         return Spec(both, (Rule("expression", 0, 1, draw(memberships())),))
     pool = draw(st.sampled_from(POOLS))
     both = tuple(listed(pool, draw(st.sets(st.integers(0, 6), min_size=2))) for _ in range(2))
-    return Spec(both, (Rule("expression", 0, 1, (draw(st.sampled_from(["==", "!="])), "x", "y")),))
+    tree = (draw(st.sampled_from(["==", "!="])), "x", "y")
+    return Spec(both, (Rule("expression", 0, 1, draw(st.sampled_from([tree, ("~", tree)]))),))
 
 
 @settings(max_examples=4 * settings().max_examples)

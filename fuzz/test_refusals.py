@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import crc_fast as crc
+from tests.helpers import all_solutions
 
 SAMPLES = [
     [2, 3, 5],
@@ -42,6 +43,18 @@ def test_kinds_of_value_mix_exactly_where_python_mixes_them(work):
             assert is_refused(work, *operands) == expected, operands
         for members in ([right[0], *left], [*left, right[0]]):
             assert is_refused(x.isin, members) == is_refused(operator.le, x, y), members
+
+
+@pytest.mark.parametrize(("a", "b"), [(1, -1), (2, -1), (1, 1)])
+def test_a_row_in_bulk_is_refused_or_means_what_python_makes_of_it(a, b):
+    for left, right, limit in product(SAMPLES, SAMPLES, [1, 0.5, timedelta(1)]):
+        problem = crc.Problem()
+        problem.add_variable("x", left), problem.add_variable("y", right)
+        if is_refused(problem.add_linear, a, 0, b, 1, [limit]):
+            assert left is not right or a + b or is_refused(operator.le, left[1] - left[0], limit)
+            continue
+        sums = {(x, y): x - y if a == -b else a * x + b * y for x, y in product(left, right)}
+        assert all_solutions(crc, problem) == [pair for pair in sums if sums[pair] <= limit]
 
 
 @given(

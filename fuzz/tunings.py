@@ -22,6 +22,8 @@ KNOBS = {
     "crc_fast.lowering.builder._SPARSE": [0, 1],
     "crc_fast.lowering.clauses.MAX_CLAUSES": [1, 2],
     "crc_fast.lowering.plane.MAX_BENDS": [1, 2],
+    "crc_fast.lowering.plane.at_once": [lambda formula: 1, lambda formula: 9],
+    "crc_fast.lowering.unary.at_once": [lambda formula: 1, lambda formula: 3],
     "crc_fast.propagation.live._DOUBTS_AT_ONCE": [1, 3],
     "crc_fast.propagation.live._STRETCH": [1, 9],
     "crc_fast.propagation.prober.PASSES_UNSORTED": [1],
