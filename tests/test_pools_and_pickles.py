@@ -30,3 +30,13 @@ def test_a_problem_pickles_with_its_variables():
     q.add(twin >= 4)
     assert crc_fast.bounds(q) == {"x": (3, 4), "y": (4, 4)}
     assert len(p.constraints) == 1
+
+
+@pytest.mark.parametrize("first", [0, 2**62])
+def test_a_sum_unpickles_whichever_object_is_reached_first(first):
+    p, x, y = problem_with("xy", range(first, first + 4))
+    total = x + 1 - y
+    constraint = p.add(total // 2 >= 2)
+    for lead in (p, x, total, constraint):
+        _, again = pickle.loads(pickle.dumps((lead, p)))
+        assert crc_fast.solve(again).solution == {"x": first + 3, "y": first}

@@ -246,8 +246,11 @@ class Operation(Expression):
         return total
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Value:
-        first, rest = unchained(self)
-        return (_chained, (first, rest)) if rest else super().__reduce_ex__(protocol)
+        node, steps = self, []
+        for symbol, operand in unchained(self)[1][::-1]:
+            steps.append((symbol, operand, node.linear, node.dimension))
+            node = node.operands[0]
+        return (_chained, (node, steps[::-1])) if steps else super().__reduce_ex__(protocol)
 
 
 class Variable(Expression):
@@ -297,9 +300,12 @@ def unchained(node: Value) -> tuple[Value, list[tuple[str, Value]]]:
     return node, rest[::-1]
 
 
-def _chained(total: Value, rest: list[tuple[str, Value]]) -> Value:
-    for symbol, operand in rest:
-        total = _sum(total, symbol, 1 if symbol == "+" else -1, operand)
+def _chained(total: Value, steps: list[tuple[str, Value, Linear | None, str]]) -> Value:
+    """It must not look into an operand: variables and their problem may be only half unpickled."""
+    for symbol, operand, linear, dimension in steps:
+        operands, total = (total, operand), blank(Operation)
+        total.operator, total.operands = symbol, operands
+        total.linear, total.dimension = linear, dimension
     return total
 
 
