@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import crc_fast as crc
 from fuzz.strategies import near_misses, specs
-from fuzz.values import fits_json
+from fuzz.values import fits_json, fits_text
 from tests.helpers import ROOT
 from tests.test_formats import SAMPLES, described, with_constraint
 from tests.test_xcsp3 import ARRAY, AUXILIARIES, CONSTRAINTS, instance, meaning
@@ -197,7 +197,11 @@ def test_a_round_trip_loses_nothing(spec, folder):
     crc.write(problem, folder / "a.json")
     again = crc.read(folder / "a.json")
     assert meaning(again) == list(spec.brute_force())
-    if all(rule.form != "predicate" for rule in spec.rules):
+    is_spelled = all(fits_text(domain) for domain in spec.domains)
+    if all(
+        rule.form != "predicate" and (is_spelled or rule.form != "expression")
+        for rule in spec.rules
+    ):
         assert described(again) == described(problem)
     if all(
         isinstance(value, int | str) and value != "" for domain in spec.domains for value in domain

@@ -58,5 +58,9 @@ def fits_json(domain):
     return not any(isinstance(value, bytes | Enum | frozenset) for value in domain[:9])
 
 
+def fits_text(domain):
+    return is_number(domain) or all(isinstance(value, str | float) for value in domain)
+
+
 def ordinal(value):
     return PLACES[value] if value in PLACES else decimal(value)

@@ -123,6 +123,13 @@ def test_one_variable_of_sums_projects_to_its_bounds():
     assert crc_fast.bounds(crc_fast.project(problem, y)) == {"y": (13, 10**11 - 3)}
 
 
+def test_a_variable_that_keeps_every_value_projects_to_no_constraint():
+    problem = crc_fast.Problem()
+    x, y = problem.add_variables(["x", "y"], range(1, 4))
+    problem.add(x + y <= 4)
+    assert not crc_fast.project(problem, [x]).constraints
+
+
 def test_distances_are_probed_where_elimination_would_cost_more():
     problem = near_neighbours(60, 180).problem()
     with patch("crc_fast.questions.among_lags._EDGES_PER_LINK", 0):

@@ -76,7 +76,8 @@ def project(problem: Problem, variables: Variables, *, time_limit: float | None 
         explorer.tighten_all(among=np.arange(lowered.axes.count) == kept[0])
         skipped, size = measured(explorer.network, explorer.bound)
         first = int(skipped[2 * kept[0]])
-        projection.add(within(twin[kept[0]], first, first + int(size[kept[0]]) - 1))
+        if size[kept[0]] < twin[kept[0]].domain.size:
+            projection.add(within(twin[kept[0]], first, first + int(size[kept[0]]) - 1))
         return projection
     for x, positions, relations in watch.over(_rows(explorer, lowered.axes, kept)):
         if len(positions) < twin[x].domain.size:
