@@ -111,22 +111,27 @@ def test_a_made_up_argument_from_true_lags_passes_only_if_it_is_right(spec, data
             assert all(ARITHMETIC[side](values[0], value) for values in solutions)
 
 
-@given(
-    st.lists(
-        st.tuples(st.sampled_from([*ORDERS, "==", "!="]), st.integers(-3, 3)),
-        min_size=1,
-        max_size=2,
-    ),
-    st.booleans(),
+COUNTS = st.tuples(
+    st.sampled_from(["xy", "yx", "xy", "xx", "yy"]),
+    st.sampled_from([*ORDERS, "==", "!="]),
+    st.integers(-3, 3),
 )
-def test_a_counted_lag_passes_only_if_its_constraint_implies_it(comparisons, is_own_calendar):
+
+
+@given(st.lists(COUNTS, min_size=1, max_size=2), st.booleans())
+def test_a_counted_lag_passes_only_if_its_constraint_implies_it(counts, is_own_calendar):
     problem, days = crc_ref.Problem(), crc_ref.Domain([0, 1, 2, 3, 4, 7, 8, 9, 10, 11])
     x, y = problem.add_variables("xy", days)
-    count = crc_ref.elapsed(x, y, days if is_own_calendar else crc_ref.Domain(range(12)))
-    constraint = problem.add(reduce(and_, (ARITHMETIC[op](count, k) for op, k in comparisons)))
+    calendar = days if is_own_calendar else crc_ref.Domain(range(12))
+    parts = (
+        ARITHMETIC[operator](crc_ref.elapsed(*map(problem.variable, ends), calendar), limit)
+        for ends, operator, limit in counts
+    )
+    constraint = problem.add(reduce(and_, parts, x + y >= 0))
     allowed = [
         at for at in product(range(10), repeat=2) if constraint.allows(days[at[0]], days[at[1]])
     ]
+    is_plain = is_own_calendar and len(counts) == 1 and counts[0][0] in ("xy", "yx")
     checker = Checker(store_of(problem))
     for first, a, b, gap in product((0, 1), (1, -1, 2), (1, -1, 2), range(-4, 5)):
         is_implied = all(a * at[first] + gap <= b * at[1 - first] for at in allowed)
@@ -134,7 +139,7 @@ def test_a_counted_lag_passes_only_if_its_constraint_implies_it(comparisons, is_
         try:
             checker.lags(step)
         except crc_ref.CheckError:
-            assert not (is_implied and is_own_calendar and a == b != 2 and len(comparisons) == 1)
+            assert not (is_implied and is_plain and a == b != 2)
         else:
             assert is_implied
 

@@ -103,6 +103,16 @@ def test_what_is_no_proof_is_refused(proof, complaint):
         crc.check_proof(house(), proof)
 
 
+def test_a_count_from_a_variable_to_itself_gives_no_lag_to_another():
+    days = crc.Domain([0, 1, 2, 5, 6, 7])
+    p, x, y = problem_with("xy", days)
+    p.add((crc.elapsed(x, x, days) >= 0) & (y >= 0))
+    p.add(crc.elapsed(y, x, days) >= 1)
+    step = {"rule": "cycle", "counted": True, "lags": [[0, 1, 0, 0, 1, 1], [1, 1, 1, 1, 1, 0]]}
+    with pytest.raises(crc.CheckError, match="allows a smaller gap"):
+        crc.check_proof(p, {"version": 1, "steps": [step]})
+
+
 def test_remainders_that_ranges_cannot_judge_are_tried_value_by_value(monkeypatch):
     monkeypatch.setattr("crc_ref.checkers.regions.MAX_BOXES", 1000)
     p, t = problem_with("t", range(20_000))

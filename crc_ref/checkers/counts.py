@@ -14,16 +14,15 @@ from crc_ref.model.proof import Lag
 def implies_count(condition: Condition, lag: Lag) -> bool:
     if condition.operator == "&":
         return any(implies_count(part, lag) for part in condition.operands)
-    if not isinstance(condition, Comparison) or (lag.x_factor, lag.y_factor) not in (
-        (1, 1),
-        (-1, -1),
-    ):
+    is_unit_lag = lag.x_factor == lag.y_factor in (1, -1)
+    if not (isinstance(condition, Comparison) and is_unit_lag):
         return False
     count, limit = condition.operands
     if count.operator != "elapsed" or type(limit) is not int:
         return False
     *ends, calendar = count.operands
-    if not all(isinstance(end, Variable) and end.domain == calendar for end in ends):
+    on_calendar = {x.position for x in ends if isinstance(x, Variable) and x.domain == calendar}
+    if on_calendar != {lag.x, lag.y}:
         return False
     # The counts that break the lag go on without end. The nearest and a far one stand for them all,
     # with the limit itself if it is among them.
