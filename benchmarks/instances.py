@@ -166,10 +166,8 @@ def stiff_band(n: int, reach: int = 10) -> Linear:
     """Each event is a least and a greatest lag from the next, and has one more to a near one."""
     rng, at = np.random.default_rng(0), np.arange(n - 1)
     hidden, near = rng.integers(1, 20, size=n).cumsum(), at + rng.integers(2, reach + 1, size=n - 1)
-    before, after = (
-        np.concatenate([at, at + 1, at]),
-        np.concatenate([at + 1, at, np.minimum(near, n - 1)]),
-    )
+    before = np.concatenate([at, at + 1, at])
+    after = np.concatenate([at + 1, at, np.minimum(near, n - 1)])
     slack = rng.integers(20, size=len(before))
     return lags(n, 10**9, before, after, hidden[after] - hidden[before] - slack)
 
@@ -222,10 +220,8 @@ def long_grid(n: int, width: int = 16) -> Linear:
     """Rings of `width` in a row. Lags lead onward from ring to ring, and slack ones round each."""
     rng, at = np.random.default_rng(1), np.arange(n - n % width)
     beside = at - at % width + (at + 1) % width
-    before, after = (
-        np.concatenate([at[:-width], at, beside]),
-        np.concatenate([at[width:], beside, at]),
-    )
+    before = np.concatenate([at[:-width], at, beside])
+    after = np.concatenate([at[width:], beside, at])
     lag = np.concatenate(
         [rng.integers(1000, 10_000, len(at) - width), -rng.integers(100, size=2 * len(at))]
     )

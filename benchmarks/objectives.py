@@ -67,11 +67,9 @@ def by_highs(priced: Priced, method: str) -> float:
 def by_min_cost_flow(priced: Priced) -> float:
     """The dual. Lateness is an arc to the origin, of limited capacity."""
     lags, weights, due, late = priced
-    every, origin, endless = (
-        np.arange(lags.n),
-        np.full(lags.n, lags.n),
-        abs(weights).sum() + late.sum(),
-    )
+    every = np.arange(lags.n)
+    origin = np.full(lags.n, lags.n)
+    endless = abs(weights).sum() + late.sum()
     flow = min_cost_flow.SimpleMinCostFlow()
     flow.add_arcs_with_capacity_and_unit_cost(
         np.concatenate([lags.xs, origin, every, every[: len(due)]]),
@@ -85,12 +83,10 @@ def by_min_cost_flow(priced: Priced) -> float:
 
 def by_max_flow(priced: Priced) -> float:
     lags, weights = priced.lags, priced.weights
-    gainful, costly, source, sink = (
-        np.flatnonzero(weights < 0),
-        np.flatnonzero(weights > 0),
-        lags.n,
-        lags.n + 1,
-    )
+    gainful = np.flatnonzero(weights < 0)
+    costly = np.flatnonzero(weights > 0)
+    source = lags.n
+    sink = lags.n + 1
     flow = max_flow.SimpleMaxFlow()
     flow.add_arcs_with_capacity(
         np.concatenate([lags.xs, np.full(len(gainful), source), costly]),

@@ -65,9 +65,7 @@ def _dimacs(size: int = 100_000) -> None:
         )
         if len(crc.read(path).constraints) != size:
             raise AssertionError("clauses were lost")
-        ours, peer = (
-            best_time(partial(crc.read, path)),
-            best_time(partial(CNF, from_file=str(path))),
-        )
+        ours = best_time(partial(crc.read, path))
+        peer = best_time(partial(CNF, from_file=str(path)))
     times = f"{milliseconds(ours)} ms; python-sat takes {ratio(peer, ours)} that"
     print(f"\nReading {size:,} DIMACS clauses takes {times}.")

@@ -80,11 +80,9 @@ def loosened(draw, spec):
 @st.composite
 def loops(draw):
     """Inequalities from each variable to the next and back to the first, with any signs."""
-    count, small, factor = (
-        draw(st.integers(2, 3)),
-        st.integers(-3, 3),
-        st.sampled_from([1, -1, 1, -1, 2, -3]),
-    )
+    count = draw(st.integers(2, 3))
+    small = st.integers(-3, 3)
+    factor = st.sampled_from([1, -1, 1, -1, 2, -3])
     steps = [draw(st.sampled_from([1, 1, 2])) for _ in range(count)]
     domains = tuple(range(draw(small), 9, step) for step in steps)
     rows = ((draw(factor), draw(factor), draw(small)) for _ in domains)

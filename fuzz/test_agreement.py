@@ -39,14 +39,12 @@ def test_everyone_agrees(shard, record_property):
         assert (solution is not None) == satisfiable, "CP-SAT"
         assert solution is None or spec.solved_by(list(solution.values()))
         mix.update(["problems", *{f"with a constraint as {rule.form}" for rule in spec.rules}])
-        hidden = not satisfiable and spec.arc_consistent()
-        mix[
-            "satisfiable"
-            if satisfiable
-            else "unsatisfiable, arc consistent"
-            if hidden
-            else "arc inconsistent"
-        ] += 1
+        if satisfiable:
+            mix["satisfiable"] += 1
+        elif spec.arc_consistent():
+            mix["unsatisfiable, arc consistent"] += 1
+        else:
+            mix["arc inconsistent"] += 1
 
     (seed(shard)(agree) if settings().derandomize else agree)()
     record_property("mix", dict(mix))

@@ -152,10 +152,8 @@ class Calls(RuleBasedStateMachine):
     @rule(data=st.data(), a=st.integers(-3, 3), b=st.integers(-3, 3))
     def ask_for_bounds(self, data, a, b):
         x, y = (data.draw(st.sampled_from(self.problem.variables[:])) for _ in range(2))
-        solutions, feasible = (
-            list(self.holding().brute_force()),
-            feasible_by_brute_force(self.holding()),
-        )
+        solutions = list(self.holding().brute_force())
+        feasible = feasible_by_brute_force(self.holding())
         assert self.solver.bounds_of(x) == (
             feasible and (feasible[x.name][0], feasible[x.name][-1])
         )

@@ -59,10 +59,8 @@ def blank(problem):
 
 
 def constrain(network, i, j, rows, lo, hi):
-    matrix, columns = (
-        np.zeros((len(network.domains[i]), len(network.domains[j])), bool),
-        np.arange(len(network.domains[j])),
-    )
+    matrix = np.zeros((len(network.domains[i]), len(network.domains[j])), bool)
+    columns = np.arange(len(network.domains[j]))
     matrix[rows] = (lo[:, None] <= columns) & (columns <= hi[:, None])
     network.constrain(i, j, matrix)
 

@@ -31,10 +31,8 @@ def assert_proved(problem, proof):
 @given_any_tuning(specs(far=True))
 def test_conflicts_are_minimal_and_proofs_check(spec):
     problem = spec.problem()
-    conflicts, proof = (
-        [crc.conflict(problem) for crc in (crc_ref, crc_fast)],
-        crc_fast.explain(problem),
-    )
+    conflicts = [crc.conflict(problem) for crc in (crc_ref, crc_fast)]
+    proof = crc_fast.explain(problem)
     if spec.satisfiable():
         assert [*conflicts, proof] == [None] * 3
         return

@@ -118,10 +118,8 @@ def test_a_link_that_did_not_mend_at_its_first_split_is_bisected(bits):
     p.add(x <= y)
     network = network_of(p)
     arcs, bounds = graph.build_graph(network, Watch()), box.new_box(declared_bounds(network))
-    progress, point = (
-        split.new_pass(len(network.links), arcs, narrow=True),
-        np.array([2**bits - 1, 0]),
-    )
+    progress = split.new_pass(len(network.links), arcs, narrow=True)
+    point = np.array([2**bits - 1, 0])
     progress["split"] = 1
     assert split._next_split(network, network.links, bounds._replace(point=point), progress[0], 1)
     assert (progress["node"], progress["level"]) == (0, 2 ** (bits - 1))

@@ -104,10 +104,8 @@ def test_algorithms_3_and_5_compose_all_pairs_as_matrices_do(algorithm):
     def compose_all(rows, columns, domain, out):
         for i in range(len(rows)):
             for j in range(len(columns)):
-                left, right = (
-                    Relation(rows[i, 0], rows[i, 1]),
-                    Relation(columns[j, 0], columns[j, 1]),
-                )
+                left = Relation(rows[i, 0], rows[i, 1])
+                right = Relation(columns[j, 0], columns[j, 1])
                 algorithm(
                     Operands(left, right, domain, domain), Relation(out[i, j, 0], out[i, j, 1])
                 )

@@ -120,9 +120,8 @@ def correction(options: Namespace) -> bool:
     if options.json:
         print_json(satisfiable=given_up == [], correction=given_up and entries_of(given_up))
     elif given_up is None:
-        (note if options.csv else print)(
-            "unsatisfiable, even with every optional constraint given up"
-        )
+        say = note if options.csv else print
+        say("unsatisfiable, even with every optional constraint given up")
     elif options.csv:
         print_csv([("constraint", "text"), *((each.name, each) for each in given_up)])
     elif given_up:

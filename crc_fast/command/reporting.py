@@ -34,10 +34,10 @@ def document_for(options: Namespace, horizon_matters: bool = True) -> Document:
         holidays=options.holidays,
         hours=options.hours,
     )
-    for message in filter(
-        None, [*document.notes, document.horizon_note if horizon_matters else None]
-    ):
+    for message in document.notes:
         note(message)
+    if horizon_matters and document.horizon_note:
+        note(document.horizon_note)
     return document
 
 

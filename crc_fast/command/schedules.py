@@ -55,9 +55,8 @@ class Schedule:
 
     def rows(self, solution: Solution) -> Iterator[tuple[object, ...]]:
         yield "task", "start", "finish"
-        for name, start, duration, _ in self.bars(
-            {name: (at, at) for name, at in solution.items()}
-        ):
+        fixed = {name: (at, at) for name, at in solution.items()}
+        for name, start, duration, _ in self.bars(fixed):
             yield name, self.start(start), self.finish(start + duration) if duration else ""
 
     def slack_rows(self, ends: Ends) -> Iterator[tuple[object, ...]]:

@@ -136,10 +136,8 @@ def _explained_optimum(document: Document, options: Namespace) -> bool:
         return False
     try:
         with working():
-            result, proof = (
-                crc.solve(document.problem, **wish),
-                crc.explain(document.problem, **wish),
-            )
+            result = crc.solve(document.problem, **wish)
+            proof = crc.explain(document.problem, **wish)
     except crc.LimitError as error:
         if asked:
             raise

@@ -33,17 +33,13 @@ def feasible_bars(problem: Problem) -> Figure:
     feasible = crc.feasible_values(problem)
     groups: dict[str, list[Variable]] = {}
     for x in problem.variables:
-        groups.setdefault(
-            NUMBER if _is_spelled(x.domain) else x.domain.dimension or NUMBER, []
-        ).append(x)
+        dimension = NUMBER if _is_spelled(x.domain) else x.domain.dimension or NUMBER
+        groups.setdefault(dimension, []).append(x)
     listed = list(groups.values()) or [[]]
     heights = [0.6 + 0.32 * len(group) for group in listed]
     figure = Figure(figsize=(8, 0.8 + sum(heights)), layout="constrained")
-    for axes, group in zip(
-        figure.subplots(len(listed), squeeze=False, height_ratios=heights)[:, 0],
-        listed,
-        strict=True,
-    ):
+    panels = figure.subplots(len(listed), squeeze=False, height_ratios=heights)[:, 0]
+    for axes, group in zip(panels, listed, strict=True):
         _draw_values(axes, group, feasible or {})
     figure.axes[0].set_title(
         "No value is feasible"
@@ -109,15 +105,10 @@ def gantt(schedule: Schedule, ends: Ends) -> Figure:
         else:
             axes.plot(finish, row, "D", color=colour, markersize=8, clip_on=False)
     left, right = begins(0), ends_at(times.size - 1)
-    for (_, last), (first, _) in pairwise(
-        times.runs[:MOST_CELLS] if len(times.runs) <= MOST_CELLS else []
-    ):
-        closed = (
-            [_place(times.scale.value(tick), times) for tick in (last + 1, first)]
-            if times.scale
-            else []
-        )
-        axes.axvspan(closed[0], closed[1], color="#f0f0f0", linewidth=0, zorder=0)
+    if times.scale and len(times.runs) <= MOST_CELLS:
+        for (_, last), (first, _) in pairwise(times.runs):
+            closes, opens = (_place(times.scale.value(tick), times) for tick in (last + 1, first))
+            axes.axvspan(closes, opens, color="#f0f0f0", linewidth=0, zorder=0)
     margin = 0.015 * (right - left) or 0.5
     _frame(axes, [bar.name for bar in bars], [times], (left - margin, right + margin))
     axes.set_xlabel("working days" * times.is_numeric)
@@ -158,10 +149,8 @@ def _mark_dates(axes: Axes, domain: Domain, days: float) -> None:
     dates: Value = matplotlib.dates  # it has no annotations
     zone = getattr(domain[0], "tzinfo", None)
     if 14 < days < 100:
-        locator, labels = (
-            dates.WeekdayLocator(dates.MO, tz=zone),
-            dates.DateFormatter("%d %b", zone),
-        )
+        locator = dates.WeekdayLocator(dates.MO, tz=zone)
+        labels = dates.DateFormatter("%d %b", zone)
     else:
         locator = dates.AutoDateLocator(zone, minticks=3, maxticks=12)
         labels = dates.ConciseDateFormatter(locator, zone, show_offset=domain.dimension != CLOCK)

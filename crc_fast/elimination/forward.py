@@ -80,12 +80,10 @@ def _pass_on(tables: Tables, front: Front, x: int, k: int, count: int) -> int:
     while start < stop and not alive[stop - 1]:
         stop -= 1
     tables.span[i, 0], tables.span[i, 1] = start, stop
-    few, many, side, minima = (
-        mine[:k],
-        neighbours_of(tables, i),
-        THEIRS,
-        (front.suffix, front.prefix),
-    )
+    few = mine[:k]
+    many = neighbours_of(tables, i)
+    side = THEIRS
+    minima = (front.suffix, front.prefix)
     if spread_stride(tables, x):
         few, many, side = many, front.last_turns, MINE
         minima = front.spread_suffix, front.spread_prefix

@@ -159,11 +159,9 @@ def _merge(flow: Pseudoflow, literal: int, arc: int, root: int) -> None:
     parent, rises, carried = wide(flow.heads[unsigned(arc)]), 1, 0
     while parent != root:
         record = forest[unsigned(literal)]
-        above, its_arc, its_rises = (
-            wide(record["parent"]),
-            wide(record["arc"]),
-            wide(record["rises"]),
-        )
+        above = wide(record["parent"])
+        its_arc = wide(record["arc"])
+        its_rises = wide(record["rises"])
         _detach(forest, literal)
         _attach(forest, literal, parent)
         record["arc"], record["rises"] = arc, rises

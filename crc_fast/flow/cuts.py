@@ -102,10 +102,8 @@ class Cut:
         used = np.flatnonzero((forest["parent"] != NONE) & (held != 0))
         used = used[literals.constraints[forest["arc"][used]] != _CHAIN]
         used = used[np.argsort(forest["arc"][used])]
-        arcs, tails = (
-            forest["arc"][used],
-            np.where(forest["rises"][used], used, forest["parent"][used]),
-        )
+        arcs = forest["arc"][used]
+        tails = np.where(forest["rises"][used], used, forest["parent"][used])
         columns = held[used].tolist(), literals.constraints[arcs].tolist()
         ends = self._reaches(tails), self._reaches(literals.heads[arcs].astype(np.int64))
         for flow, constraint, given, gives in watch.over(zip(*columns, *ends, strict=True)):
@@ -146,10 +144,8 @@ def _implications(
 
 
 def _walk(room: Room, parts: Parts, literals: Literals, watch: Watch) -> None:
-    links, only = (
-        room.network.links,
-        np.where(np.diff(literals.first) == 1, literals.first[:-1], -1),
-    )
+    links = room.network.links
+    only = np.where(np.diff(literals.first) == 1, literals.first[:-1], -1)
     rest = np.empty(len(links), dtype=np.uint32)
     for piece in watch.pieces(len(links), QUOTA):
         count = _follow_flags(links[piece], parts.binds[piece], parts.leader, only, literals, rest)

@@ -69,10 +69,8 @@ def least_potentials(
     longest = top + min(count * top, inner.sum(dtype=np.float64))
     kind = np.int64 if top + 2 * longest < 0.99 * 2**63 else object
     tree = np.zeros(count + 1, dtype=NODE)
-    tree["after"], tree["before"] = (
-        np.roll(np.arange(count + 1), -1),
-        np.roll(np.arange(count + 1), 1),
-    )
+    tree["after"] = np.roll(np.arange(count + 1), -1)
+    tree["before"] = np.roll(np.arange(count + 1), 1)
     star = tree[:count]
     star["parent"], star["depth"], star["rises"] = count, 1, weights <= 0
     star["arc"] = len(tails) + nodes + count * star["rises"]

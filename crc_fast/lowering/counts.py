@@ -143,10 +143,8 @@ class Counter:
     def _ranks_of(self, domain: Domain, calendar: Domain, inclusive: int) -> tuple[Int64s, bool]:
         """[position] its rank, and whether those go up one by one."""
         self._require_room(domain.size)
-        ticks, ratio = (
-            ticks_at(domain, np.arange(domain.size)),
-            Fraction(domain.unit) / calendar.unit,
-        )
+        ticks = ticks_at(domain, np.arange(domain.size))
+        ratio = Fraction(domain.unit) / calendar.unit
         if max(-domain.tick(0), domain.tick(-1), 1) * ratio.numerator * ratio.denominator >= SAFE:
             ticks = ticks.astype(object)
         scaled, divisor = ticks * ratio.numerator, ratio.denominator
@@ -171,9 +169,8 @@ class Counter:
 
     def _require_room(self, cells: int) -> None:
         self._worked_out += cells
-        if self._worked_out > _NEGLIGIBLE and (
-            size := 48.0 * cells + 16.0 * self._worked_out
-        ) > allowance(None):
+        size = 48.0 * cells + 16.0 * self._worked_out
+        if self._worked_out > _NEGLIGIBLE and size > allowance(None):
             raise LimitError(
                 f"counting on a calendar that is not the domain of both variables needs "
                 f"{in_units(size)} of memory here, and the limit is {in_units(allowance(None))}: "

@@ -72,11 +72,9 @@ def summed(cycle: Sequence[Line]) -> Argument | None:
     # So far, the node that was reached is at least (gain * v + offset) / scale.
     gain, offset, scale = 1, 0, 1
     for line in cycle:
-        gain, offset, scale = (
-            gain * line.near,
-            offset * line.near + line.gap * scale,
-            scale * line.far,
-        )
+        gain = gain * line.near
+        offset = offset * line.near + line.gap * scale
+        scale = scale * line.far
         common = math.gcd(gain, offset, scale)
         gain, offset, scale = gain // common, offset // common, scale // common
     if gain == scale:

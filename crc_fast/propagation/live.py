@@ -219,10 +219,8 @@ class Live(Prober):
     def _gather(self) -> None:
         """Whenever an array has been replaced."""
         self._changing = Changing(self.network, self.graph, self.box, self._room, self._tally)
-        self._join, self._take_back = (
-            pinned(join, self._changing),
-            pinned(take_back, self._changing),
-        )
+        self._join = pinned(join, self._changing)
+        self._take_back = pinned(take_back, self._changing)
         self._height = self.box.state["height"]
 
     def __getstate__(self) -> dict[str, object]:

@@ -148,10 +148,8 @@ def sweep(probing: Probing, sweeps: Sweeps, quota: int) -> bool:
             return False
         if outcome == CLOSED:
             row = sweeps.seen[task["count"]]
-            row[0], task["level"] = (
-                rank_of(probing.network, node, box.bound[node]),
-                box.bound[node] + 1,
-            )
+            row[0] = rank_of(probing.network, node, box.bound[node])
+            task["level"] = box.bound[node] + 1
             for k, other in enumerate(sweeps.watched):
                 row[1 + k] = rank_of(probing.network, wide(other), box.bound[other])
             task["count"] += 1
@@ -210,10 +208,8 @@ def _open_choice(probing: Probing, choices: Choices) -> bool:
     for visit in range(task["at"], len(choices.order)):
         node = 2 * wide(choices.order[visit])
         if bound[node] < -bound[node + 1]:
-            choice, known = (
-                choices.stack[task["count"]],
-                clamped(probing.box, probing.box.point, node),
-            )
+            choice = choices.stack[task["count"]]
+            known = clamped(probing.box, probing.box.point, node)
             choice["visit"], choice["height"] = visit, probing.box.state[0]["height"]
             choice["node"], choice["level"], choice["opposite"] = node, known, 1 - known
             task["count"] += 1

@@ -70,10 +70,8 @@ def start_at_centre(network: Network, graph: Graph, box: Box, point: Int64s, oct
     for variable in range(len(point)):
         lower, upper = 2 * variable, 2 * variable + 1
         twice = box.bound[lower] - box.bound[upper]
-        arcs_up, arcs_down = (
-            graph.stop[lower] - graph.start[lower],
-            graph.stop[upper] - graph.start[upper],
-        )
+        arcs_up = graph.stop[lower] - graph.start[lower]
+        arcs_down = graph.stop[upper] - graph.start[upper]
         centre = (twice + (arcs_up < arcs_down)) >> 1
         point[variable] = snapped(network, lower, centre) if network.gapped else centre
         if octagon:

@@ -43,10 +43,8 @@ def correction(
     if isinstance(decide(network, watch), Refuted):
         places = place[network.links["constraint"]]
         in_turn = np.argsort(places, kind="stable")
-        links, starts = (
-            network.links[in_turn],
-            places[in_turn].searchsorted(np.arange(len(wanted) + 1)),
-        )
+        links = network.links[in_turn]
+        starts = places[in_turn].searchsorted(np.arange(len(wanted) + 1))
         verdict = decide(network._replace(links=links[: starts[0]].copy()), watch, for_probing=True)
         if isinstance(verdict, Refuted):
             return None

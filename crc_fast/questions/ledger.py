@@ -155,10 +155,11 @@ class Ledger:
         else:
             self._live.withdraw(indices := self._indices_of(position))
             self._dead += len(indices)
-        while self._waiting and self._link_in(
-            self._live, *(first := next(iter(self._waiting.items())))
-        ):
-            self._record(self._waiting, first[0], _ABSENT)
+        while self._waiting:
+            first, links = next(iter(self._waiting.items()))
+            if not self._link_in(self._live, first, links):
+                break
+            self._record(self._waiting, first, _ABSENT)
 
     def holds(self, position: int) -> bool:
         is_own = position < self._own_constraints

@@ -79,9 +79,8 @@ def _in_general(
     alike = defaultdict[Domain, list[int]](list)
     for column, y in enumerate(ruler.positions):
         alike[store.domain(y)].append(column)
-    for row, (x, size) in enumerate(
-        zip(ruler.positions, candidates(explorer)[kept].tolist(), strict=True)
-    ):
+    sizes = candidates(explorer)[kept].tolist()
+    for row, (x, size) in enumerate(zip(ruler.positions, sizes, strict=True)):
         watch.check(row / len(kept))
         if size > _VALUES_PER_PAIR * len(kept) or size * len(kept) > MAX_LISTED:
             for column, y in enumerate(ruler.positions):
@@ -92,8 +91,7 @@ def _in_general(
         positions, ranks = explorer.rows(x, kept, size)
         own: Distances = ticks_at(store.domain(x), positions).astype(cell)[:, None] * factors[row]
         for domain, columns in watch.over(alike.items()):
-            highest: Distances = ticks_at(
-                domain, domain.size - 1 - ranks[:, 1::2][:, columns]
-            ).astype(cell)
+            tops = domain.size - 1 - ranks[:, 1::2][:, columns]
+            highest: Distances = ticks_at(domain, tops).astype(cell)
             units[row, columns] = (highest * factors[columns[0]] - own).max(axis=0)
     return units

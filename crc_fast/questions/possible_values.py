@@ -95,10 +95,8 @@ def may_have_gaps(network: Network, graph: Graph, watch: Watch) -> Flags:
     links, gapped = network.links, network.axes["step"][network.axis_of] != 1
     gappy = np.zeros(len(gapped), dtype=np.bool_)
     for piece in watch.pieces(len(links)):
-        kinds, ends = (
-            links["kind"][piece],
-            np.stack([links[end][piece] >> 1 for end in ("source", "target")]),
-        )
+        kinds = links["kind"][piece]
+        ends = np.stack([links[end][piece] >> 1 for end in ("source", "target")])
         gappy[ends[:, (kinds != BOUND) & ((kinds != UNIT) | gapped[ends].any(axis=0))]] = True
     return connected_to(gappy, graph)
 

@@ -93,14 +93,10 @@ class Region:
             elif opened := _linear_parts(weight, node):
                 pending += [(*part, is_own) for part in opened]
             elif node.operator in ("abs", "maximum", "minimum"):
-                signs, rest = (
-                    (1, -1)[: 1 + (node.operator == "abs")],
-                    (factors, constant, sample, grain),
-                )
+                signs = (1, -1) if node.operator == "abs" else (1,)
+                so_far = _Partial(factors, constant, sample, grain)
                 options = (
-                    self._least(
-                        [*pending, (sign * weight, operand, is_own)], _Partial(*rest), by_lines
-                    )
+                    self._least([*pending, (sign * weight, operand, is_own)], so_far, by_lines)
                     for operand in node.operands
                     for sign in signs
                 )

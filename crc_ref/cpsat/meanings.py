@@ -167,20 +167,13 @@ class Meanings:
         for x, factor in sorted(linear.factors.items(), key=lambda term: term[1] < 0):
             variable: Variable = self._store.variable(x)
             term = variable if abs(factor) == 1 else abs(factor) * variable
-            total = (
-                (-term if factor < 0 else term)
-                if total is None
-                else total + term
-                if factor > 0
-                else total - term
-            )
-        return (
-            linear.constant
-            if total is None
-            else total + linear.constant
-            if linear.constant
-            else total
-        )
+            if total is None:
+                total = term if factor > 0 else -term
+            else:
+                total = total + term if factor > 0 else total - term
+        if total is None:
+            return linear.constant
+        return total + linear.constant if linear.constant else total
 
     def _within(self, linear: Linear, ends: list[int]) -> Parts:
         """`ends` are the first and last value of each interval in turn."""

@@ -143,10 +143,8 @@ class Sums:
         if len(calendar.runs) == 1:
             rank = self.quotient(first.plus(inside.times(-1)), calendar.step).times(-1)
         else:
-            firsts, totals = (
-                [first for first, _ in calendar.runs],
-                [*calendar.offsets[1:], calendar.size],
-            )
+            firsts = [first for first, _ in calendar.runs]
+            totals = [*calendar.offsets[1:], calendar.size]
             shifts = list(map(operator.sub, calendar.offsets, firsts))
             shift, total = self.by_run(inside, [*firsts, calendar.tick(-1) + 2], shifts, totals)
             rank = self.least([inside.plus(shift), total])

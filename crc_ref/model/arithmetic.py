@@ -70,10 +70,8 @@ def measure(sides: Sequence[Value]) -> tuple[Scope, int]:
                 )
             below = depth + (DOUBLING if node.operator == "%" else 1)
             pending += [(operand, below) for operand in reversed(node.operands)]
-        deepest, seen = (
-            max(deepest, depth),
-            seen + (not isinstance(node, Term) or not node.operator),
-        )
+        deepest = max(deepest, depth)
+        seen += not isinstance(node, Term) or not node.operator
         if seen > MAX_OPERANDS:
             raise LimitError(f"a comparison can hold at most {MAX_OPERANDS:,} operands")
     deeper(deepest, 0)
@@ -97,8 +95,5 @@ def _cases(node: object) -> int:
     if node.operator in ("maximum", "minimum"):
         return sum(cases)
     product = math.prod(cases)
-    if node.operator == "elapsed":
-        return (product + 1) ** 2
-    return (
-        2 * product if node.operator == "abs" else product**2 if node.operator == "%" else product
-    )
+    growth = {"abs": 2 * product, "%": product**2, "elapsed": (product + 1) ** 2}
+    return growth.get(node.operator, product)

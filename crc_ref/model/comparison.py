@@ -187,10 +187,8 @@ class Membership(Condition):
                 dimension_after("isin", (subject, value))
         if isinstance(listed, Domain):
             if by_size:
-                self.unit, listed = (
-                    listed.unit,
-                    Domain.spaced(Spacing([*listed.runs], listed.step, None)),
-                )
+                self.unit = listed.unit
+                listed = Domain.spaced(Spacing([*listed.runs], listed.step, None))
             self.members: Domain | None = listed
         else:
             listed = list(map(amount, listed)) if by_size and not compact else listed

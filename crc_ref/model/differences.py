@@ -50,9 +50,8 @@ def from_amount(
         return np.array(number // unit, f"{'m' if dimension == DURATION else 'M'}8[{code}]")[()]
     zones = (first.tzinfo for domain in domains if isinstance(first := domain[0], datetime))
     zone = None if dimension == DURATION else next(zones, None)
-    return Scale(NAIVE if dimension == DATE and number % DAY else dimension, 1, None, zone).value(
-        int(number)
-    )
+    dimension = NAIVE if dimension == DATE and number % DAY else dimension
+    return Scale(dimension, 1, None, zone).value(int(number))
 
 
 def _as_kind(number: Rational, kind: type) -> Value:
@@ -84,10 +83,8 @@ class Ruler:
         # One variable for each kind of domain.
         samples = list({(x.dimension, x.unit): x for x in listed}.values())
         for x in samples:
-            if x.dimension != samples[0].dimension and {x.dimension, samples[0].dimension} - {
-                WHOLE,
-                NUMBER,
-            }:
+            both = {x.dimension, samples[0].dimension}
+            if len(both) > 1 and both != {WHOLE, NUMBER}:
                 raise TypeError(
                     f"there is no distance between {samples[0]} and {x}, which are of different "
                     "kinds: give the variables to measure between"

@@ -133,12 +133,10 @@ class Expression(Term):
     linear: Linear | None
 
     __add__, __sub__ = _adding("+", 1), _adding("-", -1)
-    __lt__, __le__, __ge__, __gt__ = (
-        _comparing("<"),
-        _comparing("<="),
-        _comparing(">="),
-        _comparing(">"),
-    )
+    __lt__ = _comparing("<")
+    __le__ = _comparing("<=")
+    __ge__ = _comparing(">=")
+    __gt__ = _comparing(">")
 
     def __radd__(self, other: Constant) -> Expression:
         return _sum(other, "+", 1, self)
@@ -329,10 +327,8 @@ def _compare(left: Expression, operator: str, right: Value) -> Condition:
     if not difference:
         return _compare_in_general(left, operator, right)
     x, a, y, b, c, tokens = difference
-    scope, operands = (
-        (x,) if y is None else (x, y),
-        (left, right if isinstance(right, Expression) else tokens[-2]),
-    )
+    scope = (x,) if y is None else (x, y)
+    operands = (left, right if isinstance(right, Expression) else tokens[-2])
     y = scope[-1]
     if not dimension_after(operator, operands):
         rows = rows_of(x.position, y.position, a, b, operator, -c)

@@ -77,9 +77,7 @@ def total_of(cycle: Sequence[Lag]) -> tuple[int, int, int]:
     for lag in cycle[1:]:
         common = math.gcd(end, lag.x_factor)
         ours, theirs = abs(lag.x_factor) // common, abs(end) // common
-        start, constant, end = (
-            ours * start,
-            ours * constant + theirs * lag.gap,
-            theirs * lag.y_factor,
-        )
+        start = ours * start
+        constant = ours * constant + theirs * lag.gap
+        end = theirs * lag.y_factor
     return start, constant, end

@@ -57,11 +57,9 @@ class _Reader(Statements):
         self, source: Source, definitions: dict[Hashable, Call], scouting: bool = True
     ) -> None:
         super().__init__(definitions)
-        self.stream, self.document, self.watch = (
-            Stream(source.chunks()),
-            Document(self.problem),
-            Watch(),
-        )
+        self.stream = Stream(source.chunks())
+        self.document = Document(self.problem)
+        self.watch = Watch()
         self.may_scout, self.table_text = scouting, 0
         self.equations: list[tuple[Variable, Call]] = []
         self.codes = alike.Codes(self.store, lambda word: self.store.positions.get(word), FUNCTIONS)
