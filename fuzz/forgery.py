@@ -24,12 +24,12 @@ def wording_ignored():
         yield
 
 
-def _places(data):
-    keys = data.keys() - {"text", "version", "hint"} if isinstance(data, dict) else range(len(data))
-    for key in sorted(keys):
+def places(data):
+    """Each entry of plain data, at any depth, as its holder and its key."""
+    for key in sorted(data) if isinstance(data, dict) else range(len(data)):
         yield data, key
         if isinstance(data[key], dict | list):
-            yield from _places(data[key])
+            yield from places(data[key])
 
 
 @st.composite
@@ -37,9 +37,10 @@ def forged(draw, proof):
     """With up to three entries changed, dropped or doubled."""
     proof = copy.deepcopy(dict(proof))
     for _ in range(draw(st.integers(0, 3))):
-        if not (places := list(_places(proof))):
+        targets = [place for place in places(proof) if place[1] not in ("text", "version", "hint")]
+        if not targets:
             break
-        holder, key = places[draw(st.integers(0, len(places) - 1))]
+        holder, key = targets[draw(st.integers(0, len(targets) - 1))]
         entry = holder[key]
         if isinstance(entry, dict | list | bool):
             if isinstance(holder, list) and draw(st.booleans()):

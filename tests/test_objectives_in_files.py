@@ -74,6 +74,10 @@ def test_verify_refuses_a_worse_solution_and_another_objective(command, tmp_path
     path = tmp_path / "why"
     path.write_text(json.dumps(saved))
     assert command("verify", "-", path, given=stated(maximize="x + y"))[0] == 1
+    path.write_text(json.dumps(saved | {"objective": 7}))
+    assert "the objective comes to 6" in command("verify", "-", path, given=stated())[2]
+    path.write_text(json.dumps(saved | {"maximize": "x+y-z"}))
+    assert command("verify", "-", path, given=stated())[0] == 0
     saved["solution"]["x"] = 0
     path.write_text(json.dumps(saved))
     assert command("verify", "-", path, given=stated())[0] == 1

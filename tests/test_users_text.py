@@ -39,6 +39,16 @@ def test_the_command_shows_them_escaped(question, satisfiable, command, tmp_path
     assert SHOWN in out or "nothing to explain" in out
 
 
+@pytest.mark.parametrize(
+    "name", ["Fraction(1, 0)", "9" * 5000 + ".5", "9" * 5000 + ":00:00"], ids=len
+)
+def test_a_name_that_looks_like_an_impossible_number_spoils_no_proof(name):
+    p, x, y, z = problem_with("xyz", range(9))
+    p.add(y - x >= 3, name=name)
+    wish = {"minimize": 2 * y - x + z}
+    crc.check_optimum(p, crc.solve(p, **wish).solution, crc.explain(p, **wish), **wish)
+
+
 def test_messages_and_proofs_show_them_escaped(command):
     p = odd_problem(satisfiable=False)
     with pytest.raises(crc.CheckError) as broken:

@@ -5,10 +5,12 @@ from __future__ import annotations
 from argparse import Namespace
 
 import crc_fast as crc
-from crc_fast.command.naming import Wish, names_by_text, wish_in, wish_of
+from crc_fast.command.naming import names_by_text, wish_in, wish_of
+from crc_fast.command.reporting import encoded_objective
 from crc_fast.formats import Document, Source, decode, dimacs, load, located
 from crc_ref.model import Problem
-from crc_ref.model.goals import abridged
+from crc_ref.model.goals import Objective, abridged
+from crc_ref.model.problem import store_of
 from crc_ref.model.values import Solution, Value
 
 
@@ -28,9 +30,7 @@ def verdict_on(document: Document, options: Namespace) -> str:
         crc.check_proof(problem, answer)
         return "the proof holds: there is no solution"
     if answer and isinstance(answer.get("goals"), list) and "version" in answer:
-        return _optimum(
-            wish_of(document, options) or wish_in(answer, document), problem, solutions[0], answer
-        )
+        return _optimum(document, options, solutions[0], answer)
     if options.minimize or options.maximize:
         raise ValueError("the answer has no proof that it is the best: save explain --json")
     for solution in solutions:
@@ -38,12 +38,21 @@ def verdict_on(document: Document, options: Namespace) -> str:
     return "the solution holds" if len(solutions) == 1 else f"all {len(solutions)} solutions hold"
 
 
-def _optimum(wish: Wish, problem: Problem, solution: Solution, proof: dict[str, Value]) -> str:
+def _optimum(
+    document: Document, options: Namespace, solution: Solution, answer: dict[str, Value]
+) -> str:
+    problem, wish = document.problem, wish_of(document, options)
+    with located(options.answer):
+        wish = wish or wish_in(answer, document)
     if not wish:
         raise ValueError(
             "the answer does not say what it is best for: give --minimize or --maximize"
         )
-    crc.check_optimum(problem, solution, proof, **wish)
+    crc.check_optimum(problem, solution, answer, **wish)
+    objective = Objective(store_of(problem), wish.get("minimize"), wish.get("maximize"))
+    best = encoded_objective(objective.value(solution))
+    if answer.get("objective", best) != best:
+        raise crc.CheckError(f"the objective comes to {best}, not to what the answer says")
     ((sense, goals),) = wish.items()
     return f"the solution holds, and {sense}s {', then '.join(map(abridged, goals))}"
 

@@ -46,7 +46,7 @@ def wish_in(given: dict[str, Value], document: Document) -> Wish:
         return {}
     names, entries = names_by_text(document.problem), []
     with located(f"--{sense}"):
-        for text in map(str, given[sense]):
+        for text in map(str, given[sense] if isinstance(given[sense], list) else [given[sense]]):
             listed = [text] if text in names else text.split(",")
             entries += (
                 [encode(names[each]) for each in listed] if names.keys() >= set(listed) else [text]

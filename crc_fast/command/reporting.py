@@ -82,6 +82,10 @@ def keyed(by_name: Mapping[Hashable, Value]) -> dict[str, Value]:
     return keyed
 
 
+def encoded_objective(values: list[Value]) -> Value:
+    return encode(values[0] if len(values) == 1 else tuple(values))
+
+
 def print_rows(options: Namespace, rows: Iterable[Sequence[object]], title: str = "") -> None:
     if options.csv:
         print_csv(rows)

@@ -13,6 +13,7 @@ import crc_fast as crc
 from crc_fast.command.naming import Wish, wish_of
 from crc_fast.command.reporting import (
     document_for,
+    encoded_objective,
     keyed,
     no_solution,
     print_json,
@@ -170,6 +171,4 @@ def _best(wish: Wish, values: list[Value] | None) -> str:
 
 def _saved(result: Result) -> dict[str, Value]:
     saved, values = {"solution": keyed(result.solution or {})}, result.objective
-    return saved | (
-        {"objective": encode(values[0] if len(values) == 1 else tuple(values))} if values else {}
-    )
+    return saved | ({"objective": encoded_objective(values)} if values else {})

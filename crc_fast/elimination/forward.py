@@ -80,10 +80,8 @@ def _pass_on(tables: Tables, front: Front, x: int, k: int, count: int) -> int:
     while start < stop and not alive[stop - 1]:
         stop -= 1
     tables.span[i, 0], tables.span[i, 1] = start, stop
-    few = mine[:k]
-    many = neighbours_of(tables, i)
-    side = THEIRS
-    minima = (front.suffix, front.prefix)
+    few, many, side = mine[:k], neighbours_of(tables, i), THEIRS
+    minima = front.suffix, front.prefix
     if spread_stride(tables, x):
         few, many, side = many, front.last_turns, MINE
         minima = front.spread_suffix, front.spread_prefix

@@ -23,9 +23,8 @@ def in_whole_units(numbers: Integers) -> tuple[Integers, Fraction]:
     if numbers.dtype == object:
         unit = common_unit(numbers)
         numbers = numbers if unit == 1 and set(map(type, numbers)) == {int} else numbers // unit
-    return numbers.astype(np.int64 if _size(numbers) < _ROOM else object, copy=False), Fraction(
-        unit
-    )
+    kind = np.int64 if _size(numbers) < _ROOM else object
+    return numbers.astype(kind, copy=False), Fraction(unit)
 
 
 def rounded(weights: Integers, factor: int = 1) -> Integers:

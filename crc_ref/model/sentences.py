@@ -22,8 +22,9 @@ from crc_ref.model.syntax import spell
 from crc_ref.model.values import Rational, escaped, label
 
 _AS_LISTED = " (in the order listed)"
-_NUMBER = re.compile(r"Fraction\((-?\d+), (\d+)\)|-?\d+\.\d+")
-_TIMEDELTA = re.compile(r"(?:(-?\d+) days?, )?(\d+):(\d\d):(\d\d(?:\.\d{6})?)")
+# A name or a forged text may hold anything, so these match only what Python can turn into a number.
+_NUMBER = re.compile(r"Fraction\((-?\d{1,999}), ([1-9]\d{0,999})\)|-?\d{1,999}\.\d{1,999}")
+_TIMEDELTA = re.compile(r"(?:(-?\d{1,9}) days?, )?(\d{1,2}):(\d\d):(\d\d(?:\.\d{6})?)")
 
 
 def sentences(store: Cited, step: Step) -> Iterator[str]:
