@@ -23,17 +23,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crc_fast.runtime import (
-    Cells,
-    Int32s,
-    Int64s,
-    Record,
-    Records,
-    fields,
-    helper,
-    unsigned,
-    wide,
-)
+from crc_fast.runtime import Cells, Int32s, Int64s, Record, Records, fields, helper, unsigned, wide
 from crc_ref.model import domains
 
 UNIT, LINEAR, CLAUSE, BOUND, HOLES, STAIRS = range(6)

@@ -122,10 +122,7 @@ def limited_goals(draw, all_domains, bare=True):
 def any_goals(draw, all_domains):
     """Many of these are refused."""
     among = numeric(all_domains)
-    parts = [
-        separable_goals(all_domains),
-        limited_goals(all_domains, bare=False),
-    ]
+    parts = [separable_goals(all_domains), limited_goals(all_domains, bare=False)]
     if among:
         parts.append(linear_sums(among, 2).flatmap(lambda inner: convex_of(inner, 0)))
         parts.append(st.tuples(st.just("//"), linear_sums(among, 2), st.just(2)))

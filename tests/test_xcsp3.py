@@ -193,10 +193,7 @@ def test_linear_intensions_stay_in_closed_form():
         (instance(aggregate("sum", "x[0]", "le 1")), "a condition such as"),
         (instance(aggregate("sum", "x[0]", "(le,1..2)")), "a range goes with in"),
         (instance(function("eq(at(A,0,1),1)")), "operator 'at'"),
-        (
-            instance("<allEqual><list>x[]</list><except>0</except></allEqual>"),
-            "<except> in",
-        ),
+        (instance("<allEqual><list>x[]</list><except>0</except></allEqual>"), "<except> in"),
         (instance("<allDifferent><list>x[]</list><list>x[]</list></allDifferent>"), "exactly one"),
         (instance('<intension reifiedBy="b">eq(x[0],1)</intension>'), "attribute reifiedBy"),
         (instance(function("eq(add(A,B),x[2])")), "more than two"),

@@ -135,10 +135,7 @@ def constraint_graph(problem: Problem) -> Figure:
     blamed = {name for scope in scopes for name in scope}
     points = np.array([place[name] for name in graph]).reshape(-1, 2)
     axes.scatter(
-        points[:, 0],
-        points[:, 1],
-        c=[RED if name in blamed else BLUE for name in graph],
-        zorder=3,
+        points[:, 0], points[:, 1], c=[RED if name in blamed else BLUE for name in graph], zorder=3
     )
     for name in graph if len(graph) <= _MOST_LABELS else blamed:
         backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}

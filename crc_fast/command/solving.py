@@ -20,18 +20,8 @@ from crc_fast.command.reporting import (
     print_rows,
 )
 from crc_fast.command.schedules import Schedule
-from crc_fast.command.terminal import (
-    cell_text,
-    note,
-    print_csv,
-    shown,
-    working,
-)
-from crc_fast.formats import (
-    Document,
-    dimacs,
-    encode,
-)
+from crc_fast.command.terminal import cell_text, note, print_csv, shown, working
+from crc_fast.formats import Document, dimacs
 from crc_ref.model import Result, Variable
 from crc_ref.model.values import Solution, Value
 

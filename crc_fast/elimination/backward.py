@@ -23,16 +23,7 @@ from crc_fast.elimination.front import (
     tighten_planned,
 )
 from crc_fast.elimination.tables import Tables, alive_of, neighbours_of, width_of
-from crc_fast.runtime import (
-    VECTOR_BYTES,
-    Cells,
-    Int32s,
-    Int64s,
-    helper,
-    kernel,
-    unsigned,
-    wide,
-)
+from crc_fast.runtime import VECTOR_BYTES, Cells, Int32s, Int64s, helper, kernel, unsigned, wide
 
 
 class Finished(NamedTuple):

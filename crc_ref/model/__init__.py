@@ -7,13 +7,7 @@ from crc_ref.model.condition import Condition
 from crc_ref.model.constraint import Constraint, NotCRCError
 from crc_ref.model.costs import cost, weighted_sum
 from crc_ref.model.domain import Domain
-from crc_ref.model.errors import (
-    CheckError,
-    CRCError,
-    FormatError,
-    LimitError,
-    TimeLimitError,
-)
+from crc_ref.model.errors import CheckError, CRCError, FormatError, LimitError, TimeLimitError
 from crc_ref.model.expression import Expression, Variable
 from crc_ref.model.functions import elapsed, maximum, minimum
 from crc_ref.model.problem import Problem

@@ -14,15 +14,7 @@ from itertools import accumulate, chain, pairwise
 from numpy.typing import NDArray
 
 from crc_ref.model.errors import warn
-from crc_ref.model.quantities import (
-    AWARE,
-    NUMBER,
-    WHOLE,
-    Scale,
-    amount,
-    amounts,
-    dimension_of,
-)
+from crc_ref.model.quantities import AWARE, NUMBER, WHOLE, Scale, amount, amounts, dimension_of
 from crc_ref.model.spacing import Run, Spacing, merged, of_intervals, of_listed, of_workdays
 from crc_ref.model.syntax import Node
 from crc_ref.model.values import Exact, Rational, Value, exact, is_number, plain

@@ -9,15 +9,7 @@ from fractions import Fraction
 from crc_ref.model.constraint import default_name
 from crc_ref.model.limits import Cited
 from crc_ref.model.proof import Bound, Lag, Step, total_of
-from crc_ref.model.quantities import (
-    DURATION,
-    NUMBER,
-    POINTS,
-    TIMES,
-    UNITS,
-    common_unit,
-    worded,
-)
+from crc_ref.model.quantities import DURATION, NUMBER, POINTS, TIMES, UNITS, common_unit, worded
 from crc_ref.model.syntax import spell
 from crc_ref.model.values import Rational, escaped, label
 
