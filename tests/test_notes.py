@@ -26,6 +26,18 @@ def test_the_earliest_schedule_does_not_depend_on_it(command):
     assert "horizon" not in command("solve", "-", given=CHAIN)[2]
 
 
+@pytest.mark.parametrize(
+    ("domain", "is_doubtful"),
+    [
+        *((text, True) for text in ("0..1,000", "0..10,500", "0..1 000", "1,000..9,000 step 5")),
+        *((text, False) for text in ("0..480 600", "0..10, 500", "0..10,500..600", "100,200")),
+    ],
+)
+def test_a_mark_between_thousands_is_pointed_out(domain, is_doubtful, command):
+    given = json.dumps({"variables": {"x": domain}, "constraints": []})
+    assert ("not 1,000" in command("bounds", "-", given=given)[2]) == is_doubtful
+
+
 def test_python_hears_of_it_as_a_warning(tmp_path):
     (tmp_path / "a.csv").write_text(CHAIN)
     with pytest.warns(UserWarning, match="end at 5.*horizon="):

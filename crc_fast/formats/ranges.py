@@ -11,13 +11,14 @@ from crc_fast.formats.document import excerpt, require_memory
 from crc_fast.formats.times import in_zone, parse_time, zone_name
 from crc_fast.runtime import Watch
 from crc_ref.model import Domain, FormatError
+from crc_ref.model.errors import warn
 from crc_ref.model.quantities import DATE, DAY, Scale, worded
 from crc_ref.model.syntax import spell
 from crc_ref.model.values import Value, exact
 
 _RUN = re.compile(r"([-+]?\d+)(?:\.\.([-+]?\d+))?")
 _STRIDED = re.compile(r"\s*([-+]?\d+)\s*\.\.\s*([-+]?\d+)\s+step\s+([1-9]\d*)\s*")
-
+_THOUSANDS = re.compile(r"\d[, ]0\d\d\b|\.\. ?[-+]?\d{1,3},\d{3}\b(?!\.\.)")
 _GRID = re.compile(r"(.*?)(?: step (.*?))?(?: in (\S+)| as (decimal|fraction)s?)?", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?\d{1,99}(?:[./]\d{1,99})?")
 _KINDS: dict[str, type] = {"decimal": Decimal, "fraction": Fraction}
@@ -25,6 +26,8 @@ _KINDS: dict[str, type] = {"decimal": Decimal, "fraction": Fraction}
 
 def parse_domain(text: str) -> Domain:
     """Intervals of any kind, with commas between, then a step, and then a zone or a kind."""
+    if _THOUSANDS.search(text):
+        warn(f"in {excerpt(text)} a comma or a space parts two values: write 1000, not 1,000")
     if not re.search(r"[^-+\d\s.,]|\d-\d\d-|\d\.\d", text) or _STRIDED.fullmatch(text):
         return parse_integers(text)
     require_memory(60 * len(text))
