@@ -314,3 +314,10 @@ def test_a_goal_that_could_be_bisected_leaves_the_flow_open_to_a_later_one():
     assert best.objective == crc_fast.solve(p, "cpsat", minimize=goals).objective
     proof = crc_fast.explain(p, minimize=goals)
     crc_fast.check_optimum(p, best.solution, proof, minimize=goals)
+
+
+@pytest.mark.parametrize("domain", [range(2), range(9), [0, 1, 5]])
+def test_a_term_whose_variables_cancel_out_is_still_accounted_for(domain):
+    p, x, y, z = problem_with("xyz", domain)
+    wish = {"minimize": x + y + z + abs(0 * (x - y) + 2) + crc_fast.maximum(z - z, y - y)}
+    crc_fast.check_optimum(p, dict.fromkeys("xyz", 0), crc_fast.explain(p, **wish), **wish)

@@ -70,6 +70,9 @@ class LeastSum:
         room, reasons = self._room, Reasons(set(np.flatnonzero(self._pinned).tolist()))
         for route in self._routes:
             route.explain(reasons, self._watch)
+        if not self._by_flow.any():
+            # Then the variables of each joint term have cancelled out, and its one line is level.
+            reasons.lines += [(1, place, {}) for place in self._joint]
         # Such a variable may go in even steps only because of its bounds.
         by_flow = np.flatnonzero(self._by_flow).tolist()
         uneven = [x for x in by_flow if len(self._store.domain(x).runs) > 1]
