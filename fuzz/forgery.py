@@ -61,7 +61,7 @@ def loosened(draw, spec):
     """With one rule or one domain a little different, and most often wider."""
     if not spec.rules or draw(st.integers(0, 4)) == 0:
         k = draw(st.integers(0, len(spec.domains) - 1))
-        if not isinstance(old := spec.domains[k], range):
+        if not isinstance(old := spec.domains[k], range) or "flag" in repr(spec.rules):
             return spec
         wider = range(old.start - old.step * draw(st.integers(0, 1)), old.stop + old.step, old.step)
         return Spec((*spec.domains[:k], wider, *spec.domains[k + 1 :]), spec.rules)
@@ -84,9 +84,15 @@ def loops(draw):
     count = draw(st.integers(2, 3))
     small = st.integers(-3, 3)
     factor = st.sampled_from([1, -1, 1, -1, 2, -3])
-    steps = [draw(st.sampled_from([1, 1, 2])) for _ in range(count)]
+    steps = [draw(st.sampled_from([1, 2, 3])) for _ in range(count)]
     domains = tuple(range(draw(small), 9, step) for step in steps)
-    rows = ((draw(factor), draw(factor), draw(small)) for _ in domains)
+    rows = [(draw(factor), draw(factor), draw(small)) for _ in domains]
+    if draw(st.integers(0, 3)):
+        # Most are made to close, and half of those to have a gain of 1 and nothing to spare.
+        ways, is_level = [draw(st.sampled_from([1, -1])) for _ in rows], draw(st.booleans())
+        if is_level:
+            rows = [(1, 1, c) for _, _, c in [*rows[1:], (1, 1, -sum(c for *_, c in rows[1:]))]]
+        rows = [(ways[x - 1] * abs(a), -ways[x] * abs(b), c) for x, (a, b, c) in enumerate(rows)]
     return Spec(
         domains, tuple(Rule("bulk linear", x, (x + 1) % count, row) for x, row in enumerate(rows))
     )

@@ -31,7 +31,7 @@ ON_VALUES = ARITHMETIC | {
     "/": lambda a, b: Fraction(a) / b,
     "max": max,
     "min": min,
-    "cost": lambda a: Fraction(a * a % 5, 2),
+    "cost": lambda a: Fraction(decimal(a) ** 2 % 5) / 2,
     "flag": bool,
     "isin": lambda a, *members: a in members,
     "in range": lambda a, *ends: a in list(range(*ends)),

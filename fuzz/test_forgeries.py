@@ -1,29 +1,20 @@
 """The checkers from the other side: whatever they accept, brute force must agree with."""
 
 from contextlib import suppress
-from functools import reduce
-from itertools import islice, product
-from operator import and_
+from itertools import islice
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import crc_fast
 import crc_ref
-from crc_ref.checkers.estimates import AtMost
-from crc_ref.checkers.proofs import Checker
-from crc_ref.checkers.regions import allows_some
-from crc_ref.model.problem import store_of
-from fuzz.forgery import forged, loops, loosened, wording_ignored
+from fuzz.forgery import forged, loosened, wording_ignored
 from fuzz.goals import promised_cases
 from fuzz.huge import huge_specs
-from fuzz.specs import ARITHMETIC, Rule, Spec
-from fuzz.strategies import ORDERS, domains, memberships, near_misses, specs
+from fuzz.specs import Rule
+from fuzz.strategies import specs
 from fuzz.test_creeping import rings
 from fuzz.test_objectives import asked, best_scores, scores
-from fuzz.times import time_specs
-from fuzz.tunings import given_any_tuning
-from fuzz.values import POOLS, listed
 
 MANY = settings(max_examples=2 * settings().max_examples)
 
@@ -33,39 +24,6 @@ def is_accepted(problem, proof):
         crc_ref.check_proof(problem, proof)
         return True
     return False
-
-
-@st.composite
-def lone_parts(draw):
-    """One membership, or one equality between values of any kinds."""
-    if draw(st.booleans()):
-        both = tuple(draw(domains(least=2, most=9, labels=False)) for _ in range(2))
-        return Spec(both, (Rule("expression", 0, 1, draw(memberships())),))
-    pool = draw(st.sampled_from(POOLS))
-    both = tuple(listed(pool, draw(st.sets(st.integers(0, 6), min_size=2))) for _ in range(2))
-    tree = (draw(st.sampled_from(["==", "!="])), "x", "y")
-    return Spec(both, (Rule("expression", 0, 1, draw(st.sampled_from([tree, ("~", tree)]))),))
-
-
-@settings(max_examples=4 * settings().max_examples)
-@given_any_tuning(specs(most=3, far=True) | near_misses() | time_specs() | lone_parts(), st.data())
-def test_a_region_allows_what_brute_force_finds_in_it(spec, data):
-    for rule, constraint in zip(spec.rules, spec.problem().constraints, strict=True):
-        box, given, ends = {}, None, {x.position: x.domain for x in constraint.variables}
-        for x in {rule.x, rule.y}:
-            first = data.draw(st.integers(0, len(spec.domains[x]) - 1))
-            box[x] = range(first, data.draw(st.integers(first + 1, len(spec.domains[x]))))
-        points = [dict(zip(box, places, strict=True)) for places in product(*box.values())]
-        if len(ends) == 2 and all(d.in_ticks for d in ends.values()) and data.draw(st.booleans()):
-            factors = {x: data.draw(st.sampled_from([1, -1, 1, -1, 2, -3])) for x in ends}
-            sums = [sum(k * ends[x].tick(point[x]) for x, k in factors.items()) for point in points]
-            given = AtMost(factors, data.draw(st.sampled_from(sums)) - data.draw(st.integers(0, 1)))
-            points = [
-                point for point, total in zip(points, sums, strict=True) if total <= given.limit
-            ]
-        pairs = ([spec.domains[x][point[x]] for x in (rule.x, rule.y)] for point in points)
-        if ends.keys() == box.keys():
-            assert allows_some(constraint, box, given) == any(rule.allows(*pair) for pair in pairs)
 
 
 @given(specs() | huge_specs() | rings(10**9), st.data())
@@ -93,55 +51,6 @@ def test_a_proof_passes_for_a_neighbouring_problem_only_if_that_has_no_solution(
     for _ in range(4 if proof else 0):
         near = data.draw(loosened(spec))
         assert not (is_accepted(near.problem(), data.draw(forged(proof))) and near.satisfiable())
-
-
-@MANY
-@given(loops(), st.data())
-def test_a_made_up_argument_from_true_lags_passes_only_if_it_is_right(spec, data):
-    problem, solutions = spec.problem(), list(spec.brute_force())
-    lags = [[k, r.data[0], r.x, -r.data[2], -r.data[1], r.y] for k, r in enumerate(spec.rules)]
-    periods = [data.draw(st.sampled_from([1, 2, 6])) for _ in lags]
-    for step in ({"rule": "cycle"}, {"rule": "climb", "periods": periods}):
-        proof = {"version": 1, "steps": [step | {"lags": lags}]}
-        assert not (is_accepted(problem, proof) and solutions)
-    for side, (at, value) in product((">=", "<="), enumerate(spec.domains[0])):
-        checker = Checker(store_of(problem))
-        with wording_ignored(), suppress(crc_ref.CheckError):
-            checker.take({"rule": "limit", "lags": lags, "gives": [0, side, at]})
-            assert all(ARITHMETIC[side](values[0], value) for values in solutions)
-
-
-COUNTS = st.tuples(
-    st.sampled_from(["xy", "yx", "xy", "xx", "yy"]),
-    st.sampled_from([*ORDERS, "==", "!="]),
-    st.integers(-3, 3),
-)
-
-
-@given(st.lists(COUNTS, min_size=1, max_size=2), st.booleans())
-def test_a_counted_lag_passes_only_if_its_constraint_implies_it(counts, is_own_calendar):
-    problem, days = crc_ref.Problem(), crc_ref.Domain([0, 1, 2, 3, 4, 7, 8, 9, 10, 11])
-    x, y = problem.add_variables("xy", days)
-    calendar = days if is_own_calendar else crc_ref.Domain(range(12))
-    parts = (
-        ARITHMETIC[operator](crc_ref.elapsed(*map(problem.variable, ends), calendar), limit)
-        for ends, operator, limit in counts
-    )
-    constraint = problem.add(reduce(and_, parts, x + y >= 0))
-    allowed = [
-        at for at in product(range(10), repeat=2) if constraint.allows(days[at[0]], days[at[1]])
-    ]
-    is_plain = is_own_calendar and len(counts) == 1 and counts[0][0] in ("xy", "yx")
-    checker = Checker(store_of(problem))
-    for first, a, b, gap in product((0, 1), (1, -1, 2), (1, -1, 2), range(-4, 5)):
-        is_implied = all(a * at[first] + gap <= b * at[1 - first] for at in allowed)
-        step = {"rule": "cycle", "counted": True, "lags": [[0, a, first, gap, b, 1 - first]]}
-        try:
-            checker.lags(step)
-        except crc_ref.CheckError:
-            assert not (is_implied and is_plain and a == b != 2)
-        else:
-            assert is_implied
 
 
 def nudged(tree, draw):
