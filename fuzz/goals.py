@@ -73,8 +73,10 @@ def convex_of(draw, inner, near):
 
     slopes = draw(st.lists(st.sampled_from(WEIGHTS), min_size=2, max_size=6))
     shape = draw(st.integers(0, 4))
-    if shape >= 3:
+    if shape == 3:
         return ("max", *(("*", slope, shifted()) for slope in slopes))
+    if shape == 4:
+        return ("max", ("/", shifted(), -2), *(("*", shifted(), slope) for slope in slopes))
     term = [("abs", shifted()), ("max", shifted(), 0), ("neg", ("min", shifted(), 0))][shape]
     return ("*", draw(st.sampled_from(RISING)), term)
 

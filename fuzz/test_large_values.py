@@ -1,10 +1,11 @@
 """Huge domains against CP-SAT, and arithmetic near the 64-bit limits against exact integers."""
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -86,6 +87,9 @@ def test_rows_in_bulk_mean_their_numbers_whatever_holds_them(a, b, c, origin):
     assert (
         all_solutions(crc_fast, problem) == all_solutions(crc_ref, problem) == [*spec.brute_force()]
     )
+    broken = [k for k, rule in enumerate(spec.rules) if not rule.allows(1, origin)]
+    with pytest.raises(crc_ref.CheckError, match=f'"c{broken[0]}"') if broken else nullcontext():
+        crc_ref.check_solution(problem, {"v0": 1, "v1": origin})
 
 
 @given(huge_specs(), st.sampled_from(EDGES))

@@ -72,6 +72,7 @@ def test_a_proof_survives_json(build):
         (house, 1, {"gives": 5}, "step 2 is malformed"),
         (house, 1, {"rule": "obviously"}, "no known rule"),
         (house, 1, {"text": "trust me"}, "text does not match"),
+        (house, 2, {"text": "frame >= 19 and (frame <= 1) cannot both hold"}, "does not match"),
         (house, 2, {"constraint": 0}, "step 3 is wrong: there is no contradiction"),
         (loop, 0, {"lags": []}, "do not add up"),
         (loop, 0, {"lags": [[0, 1, 0, 3, 1, 1]]}, "the cycle is open"),
@@ -111,6 +112,17 @@ def test_a_count_from_a_variable_to_itself_gives_no_lag_to_another():
     step = {"rule": "cycle", "counted": True, "lags": [[0, 1, 0, 0, 1, 1], [1, 1, 1, 1, 1, 0]]}
     with pytest.raises(crc.CheckError, match="allows a smaller gap"):
         crc.check_proof(p, {"version": 1, "steps": [step]})
+
+
+def test_only_a_quotation_with_a_newer_operator_may_be_spelled_otherwise():
+    p, t = problem_with("t", range(9))
+    p.add((t >= 8) & (t % 3 == 0))
+    proof = crc.explain(p)
+    proof["steps"][0]["text"] = "(predicate(t, t, test)) cannot hold"
+    crc.check_proof(p, proof)
+    proof["steps"][0]["text"] = "(predicate(t, t, test)) can hold"
+    with pytest.raises(crc.CheckError, match="does not match"):
+        crc.check_proof(p, proof)
 
 
 def test_remainders_that_ranges_cannot_judge_are_tried_value_by_value(monkeypatch):
