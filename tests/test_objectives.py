@@ -321,3 +321,9 @@ def test_a_term_whose_variables_cancel_out_is_still_accounted_for(domain):
     p, x, y, z = problem_with("xyz", domain)
     wish = {"minimize": x + y + z + abs(0 * (x - y) + 2) + crc_fast.maximum(z - z, y - y)}
     crc_fast.check_optimum(p, dict.fromkeys("xyz", 0), crc_fast.explain(p, **wish), **wish)
+
+
+def test_cp_sat_optimises_a_variable_whose_values_it_could_not_hold():
+    p, x = problem_with("x", [1e-300, 0.1 + 0.2, 1e22, 1e23])
+    p.add(x <= 1e22)
+    assert crc_fast.solve(p, "cpsat", maximize=[x]).objective == [1e22]

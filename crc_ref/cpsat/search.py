@@ -6,10 +6,10 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from crc_ref.cpsat.encoder import encoded
-from crc_ref.cpsat.sums import scale_for
-from crc_ref.model import LimitError, Problem
+from crc_ref.cpsat.sums import Sum, Sums, scale_for
+from crc_ref.model import LimitError, Problem, Variable
 from crc_ref.model.extras import needs_extra
-from crc_ref.model.goals import Objective
+from crc_ref.model.goals import Goal, Objective
 from crc_ref.model.result import ByName
 from crc_ref.model.values import Solution
 
@@ -29,9 +29,7 @@ def search(problem: Problem, objective: Objective, pause: Callable[[], object]) 
     if not (objective.goals or _solved(solver, model, pause)):
         return None
     for goal in objective.goals:
-        weighed = encoder.of_terms(goal.terms)
-        total, _ = encoder.whole(weighed.times(scale_for([*weighed.terms.values()])))
-        model.minimize(total)
+        model.minimize(total := _total(encoder, goal))
         if not _solved(solver, model, pause):
             return None
         model.add(total <= solver.value(total))
@@ -40,6 +38,15 @@ def search(problem: Problem, objective: Objective, pause: Callable[[], object]) 
         (x.name, x.domain[x.domain.count_below(code) if x.domain.is_integer else code])
         for x, code in codes
     )
+
+
+def _total(encoder: Sums, goal: Goal) -> cp_model.LinearExpr:
+    """A bare variable goes by what the model holds for it, which fits where its values may not."""
+    if isinstance(goal.written, Variable):
+        weighed = Sum({goal.written.position: goal.sign}, 0)
+    else:
+        weighed = encoder.of_terms(goal.terms)
+    return encoder.whole(weighed.times(scale_for([*weighed.terms.values()])))[0]
 
 
 def _solved(
