@@ -100,11 +100,12 @@ def test_a_sum_less_any_facts_is_bounded_as_brute_force_bounds_it(case, rng):
             for take in (weighing.take_some_lag, weighing.take_some_implication):
                 for _ in range(rng.choice([0, 0, 1, 2])):
                     take(rng.choice([1, 2, 3, Fraction(1, 2)]))
+            shares = rng.choice([[1], [1], [Fraction(1, 3), Fraction(2, 3)], [Fraction(1, 2)]])
             for place in joint:
-                for share in rng.choice([[1], [Fraction(1, 3), Fraction(2, 3)]]):
+                for share in shares:
                     weighing.take_some_tangent(share, place, *terms.others[place])
             least, truly = weighing.remainder.least(), min(weighing.left.values())
-            assert least <= truly if joint else least == truly
+            assert (least <= truly and sum(shares) == 1) if joint else least == truly
 
 
 @given(specs(most=3), RANDOM)
@@ -165,3 +166,28 @@ def is_proved_best(problem, best, costs, arguments):
         )
         return True
     return False
+
+
+def some_bend(rng, x, y, calendar):
+    """Of one number that is made of x and y, and not always convex."""
+    inner = rng.choice([x - y, y + x, crc.elapsed(x, y, calendar), crc.elapsed(y, x, calendar)])
+    a, b = (rng.choice([inner * k, k * inner, inner / k]) - rng.randint(-2, 2) for k in (-2, 1))
+    return rng.choice(
+        [inner, abs(a), crc.maximum(a, b, 0), crc.maximum(a, -abs(b)), abs(abs(a) - 2)]
+    )
+
+
+@given(st.sampled_from([UNEVEN, range(4), range(-3, 6, 2)]), RANDOM)
+def test_a_line_is_put_as_high_as_it_can_be_below_a_bend(domain, rng):
+    problem = crc.Problem()
+    x, y = problem.add_variables("xy", [*domain])
+    for _ in range(8):
+        calendar = rng.choice([x.domain, x.domain, crc.Domain(range(0, 9, 3))])
+        terms = terms_of(crc.maximum([some_bend(rng, x, y, calendar)]))
+        with suppress(crc.CheckError):
+            weighing = Weighing(problem, terms, rng)
+            weighing.take_some_tangent(1, 0, *terms.others[0])
+            assert weighing.remainder.least() == min(weighing.left.values())
+        weighing = Weighing(problem, terms_of(some_bend(rng, x, 1, calendar) + x), rng)
+        weighing.take_some_lag(rng.randint(0, 2))
+        assert weighing.remainder.least() == min(weighing.left.values())
