@@ -27,6 +27,7 @@ from fuzz.goals import WEIGHTS, any_goals, lag_cases, written
 from fuzz.specs import Spec
 from fuzz.strategies import specs
 
+RULES = ["derive", "derive", "implies", "implies", "suppose"]
 UNEVEN = (-5, 0, 1, 2, 8, 9)
 
 
@@ -132,9 +133,7 @@ def test_a_made_up_sum_ends_a_proof_just_if_it_leaves_no_room(spec, rng):
             for at in points
         }
         steps, implications, is_valid = [], [], min(weights) >= 0
-        for rule in rng.choices(
-            ["derive", "derive", "implies", "implies", "suppose"], k=rng.randint(0, 2)
-        ):
+        for rule in rng.choices(RULES, k=rng.randint(0, 2)):
             cited = rng.randrange(len(spec.rules))
             ends = [spec.rules[cited].x, spec.rules[cited].y]
             given, gives = (some_bound(rng, all_domains, ends) for _ in range(2))
@@ -160,10 +159,9 @@ def is_proved_best(problem, best, costs, arguments):
     ]
     cases = ([{"steps": [step | {"text": ""} for step in steps]}] for steps in arguments)
     proof = {"version": 1, "goals": [{"by": "sum", "cases": each} for each in cases]}
+    solution = {x: x.domain[best[x.position]] for x in variables}
     with suppress(crc.CheckError):
-        crc.check_optimum(
-            problem, {x: x.domain[best[x.position]] for x in variables}, proof, minimize=goals
-        )
+        crc.check_optimum(problem, solution, proof, minimize=goals)
         return True
     return False
 

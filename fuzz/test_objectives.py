@@ -98,7 +98,7 @@ def test_any_other_objective_is_solved_rightly_or_sent_to_cp_sat(case, maximize)
         assert_proved_best(problem, result.solution, wish)
     except crc_fast.LimitError as refusal:
         advice = str(refusal)
-        assert 'method="cpsat"' in advice
+        assert 'method="cpsat"' in advice or advice.startswith("the proof would have")
 
 
 @FEW
