@@ -95,5 +95,8 @@ def _cases(node: object) -> int:
     if node.operator in ("maximum", "minimum"):
         return sum(cases)
     product = math.prod(cases)
-    growth = {"abs": 2 * product, "%": product**2, "elapsed": (product + 1) ** 2}
-    return growth.get(node.operator, product)
+    if node.operator == "elapsed":
+        return (product + 1) ** 2
+    if node.operator == "%":
+        return product**2
+    return 2 * product if node.operator == "abs" else product
