@@ -1,7 +1,9 @@
 """Asking CP-SAT, and asking every one of our solvers."""
 
+from contextlib import nullcontext
 from functools import partial
 
+import pytest
 from ortools.sat.python import cp_model
 
 import crc_fast
@@ -61,6 +63,12 @@ def agreed_answer(problem, solvers=SOLVERS):
         if solution is not None:
             crc_ref.check_solution(problem, solution)
     return all(answers.values())
+
+
+def assert_first_broken_rule_is_named(spec, problem, values):
+    broken = [k for k, r in enumerate(spec.rules) if not r.allows(values[r.x], values[r.y])]
+    with pytest.raises(crc_ref.CheckError, match=f'"c{broken[0]}"') if broken else nullcontext():
+        crc_ref.check_solution(problem, {f"v{k}": value for k, value in enumerate(values)})
 
 
 def cp_sat_points(model):

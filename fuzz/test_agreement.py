@@ -1,7 +1,6 @@
 """Every solver, CP-SAT and brute force give the same answer."""
 
 from collections import Counter
-from contextlib import nullcontext
 from dataclasses import replace
 from itertools import product
 
@@ -11,7 +10,7 @@ from hypothesis import strategies as st
 
 import crc_fast
 import crc_ref
-from fuzz.oracles import SOLVERS, agreed_answer, cp_sat_solution
+from fuzz.oracles import SOLVERS, agreed_answer, assert_first_broken_rule_is_named, cp_sat_solution
 from fuzz.specs import LISTED_FORMS, Rule, Spec
 from fuzz.strategies import near_misses, specs, values_of
 from fuzz.tunings import given_any_tuning
@@ -107,8 +106,4 @@ def test_any_elimination_order_will_do(spec, data):
 @given(specs(), st.data())
 def test_check_solution_passes_exactly_the_solutions(spec, data):
     values = [data.draw(values_of(domain)) for domain in spec.domains]
-    broken = [
-        k for k, rule in enumerate(spec.rules) if not rule.allows(values[rule.x], values[rule.y])
-    ]
-    with pytest.raises(crc_ref.CheckError, match=f'"c{broken[0]}"') if broken else nullcontext():
-        crc_ref.check_solution(spec.problem(), {f"v{k}": value for k, value in enumerate(values)})
+    assert_first_broken_rule_is_named(spec, spec.problem(), values)

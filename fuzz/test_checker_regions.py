@@ -12,7 +12,7 @@ from crc_ref.checkers.estimates import AtMost, Region
 from crc_ref.checkers.regions import allows_some
 from crc_ref.model import Constraint
 from crc_ref.model.comparison import COMPARE
-from fuzz.forgery import NUMBERS, RANDOM, some_span
+from fuzz.made_up import NUMBERS, RANDOM, some_span
 from fuzz.specs import ON_VALUES, ON_VARIABLES, Spec, evaluate
 from fuzz.strategies import any_terms, domains, near_misses, specs
 from fuzz.times import time_specs

@@ -14,7 +14,8 @@ import crc_ref as crc
 from crc_ref.checkers.proofs import Checker
 from crc_ref.model.problem import store_of
 from crc_ref.model.proof import Bound, Lag
-from fuzz.forgery import RANDOM, loops, meets, positions_allowed, some_bound, wording_ignored
+from fuzz.forgery import wording_ignored
+from fuzz.made_up import RANDOM, all_positions, loops, meets, positions_allowed, some_bound
 from fuzz.specs import ARITHMETIC
 from fuzz.strategies import ORDERS, near_misses, specs
 
@@ -35,7 +36,7 @@ def after(checker, step):
 @wording_ignored()
 def test_an_inference_is_taken_just_if_it_follows_from_what_is_known(spec, rng):
     checker, everywhere = Checker(store_of(spec.problem())), range(len(spec.domains))
-    points = list(product(*(range(len(domain)) for domain in spec.domains)))
+    points = all_positions(spec)
     allowed = positions_allowed(spec)
     # What is known outside all suppositions, and then each supposition with what follows from it.
     known = [[]]
@@ -127,6 +128,15 @@ def test_a_climb_is_taken_just_if_rounding_never_lets_it_rest(spec):
         is_endless = not any(rests(spec, turned, value, rounds=True) for value in starts)
         step = {"rule": "climb", "lags": turned, "periods": [period] * len(lags)}
         assert is_a_clash(spec, step) == (keeps_lags and fits and is_endless)
+
+
+@given(loops(), st.data())
+@wording_ignored()
+def test_a_climb_with_a_period_for_each_lag_passes_only_if_there_is_no_solution(spec, data):
+    lags, _ = lags_round(spec)
+    periods = [data.draw(st.sampled_from([1, 2, 6])) for _ in lags]
+    step = {"rule": "climb", "lags": lags, "periods": periods}
+    assert not (is_a_clash(spec, step) and spec.satisfiable())
 
 
 COUNTS = st.tuples(

@@ -14,16 +14,17 @@ from crc_ref.model.limits import Narrowed
 from crc_ref.model.problem import store_of
 from crc_ref.model.proof import Lag
 from crc_ref.model.terms import terms_of, variables_in
-from fuzz.forgery import (
+from fuzz.forgery import wording_ignored
+from fuzz.goals import WEIGHTS, any_goals, lag_cases, written
+from fuzz.made_up import (
     NUMBERS,
     RANDOM,
+    all_positions,
     meets,
     positions_allowed,
     some_bound,
     some_span,
-    wording_ignored,
 )
-from fuzz.goals import WEIGHTS, any_goals, lag_cases, written
 from fuzz.specs import Spec
 from fuzz.strategies import specs
 
@@ -114,7 +115,7 @@ def test_a_sum_less_any_facts_is_bounded_as_brute_force_bounds_it(case, rng):
 def test_a_made_up_sum_ends_a_proof_just_if_it_leaves_no_room(spec, rng):
     """There are two goals. The first is nothing at the solution and nowhere less."""
     problem, all_domains = spec.problem(), spec.domains
-    points = list(product(*(range(len(domain)) for domain in all_domains)))
+    points = all_positions(spec)
     allowed = positions_allowed(spec)
     solutions = [at for at in points if all(at in some for some in allowed)]
     for best in rng.choices(solutions, k=8) if solutions and spec.rules else ():

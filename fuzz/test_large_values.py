@@ -1,18 +1,17 @@
 """Huge domains against CP-SAT, and arithmetic near the 64-bit limits against exact integers."""
 
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import crc_fast
 import crc_ref
 from fuzz.huge import UNIT, huge_specs
-from fuzz.oracles import FAST, agreed_answer, cp_sat_solution
+from fuzz.oracles import FAST, agreed_answer, assert_first_broken_rule_is_named, cp_sat_solution
 from fuzz.specs import Rule, Spec
 from fuzz.strategies import closed_form_rules
 from fuzz.test_questions import feasible_by_brute_force
@@ -87,9 +86,7 @@ def test_rows_in_bulk_mean_their_numbers_whatever_holds_them(a, b, c, origin):
     assert (
         all_solutions(crc_fast, problem) == all_solutions(crc_ref, problem) == [*spec.brute_force()]
     )
-    broken = [k for k, rule in enumerate(spec.rules) if not rule.allows(1, origin)]
-    with pytest.raises(crc_ref.CheckError, match=f'"c{broken[0]}"') if broken else nullcontext():
-        crc_ref.check_solution(problem, {"v0": 1, "v1": origin})
+    assert_first_broken_rule_is_named(spec, problem, (1, origin))
 
 
 @given(huge_specs(), st.sampled_from(EDGES))
