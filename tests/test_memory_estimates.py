@@ -9,7 +9,7 @@ from crc_fast.elimination.backward import new_finished
 from crc_fast.elimination.factor import Factor
 from crc_fast.paper import driver
 from crc_fast.paper.setup import set_up
-from crc_fast.runtime import VECTOR_BYTES, Watch
+from crc_fast.runtime import VECTOR_BYTES, Watch, in_units
 from tests.test_elimination import analysed, on_graph
 
 
@@ -50,3 +50,12 @@ def test_the_early_bound_on_work_never_refuses_what_the_budget_covers():
 def test_a_huge_domain_is_refused_with_the_memory_it_would_take():
     with pytest.raises(crc.LimitError, match="at least 16 TB"):
         crc.solve(on_graph(nx.path_graph(2), 10**12), "elimination")
+
+
+@pytest.mark.parametrize(
+    ("size", "text"),
+    [(999, "999 bytes"), (999.5, "1 kB"), (999.7e6, "1 GB"), (1.234e12, "1.23 TB"),
+     (12e15, "12,000 TB")],
+)  # fmt: skip
+def test_a_size_is_never_given_with_an_exponent(size, text):
+    assert in_units(size) == text

@@ -153,3 +153,9 @@ def test_xcsp3_gets_the_list_forms_and_refuses_fractions(tmp_path):
         write_document(Document(p, [x / 2 + y]), str(path))
     with pytest.raises(crc.FormatError, match="the list is empty"):
         document_in(xcsp3('><minimize type="sum"> </minimize>'), "xml")
+
+
+@pytest.mark.parametrize("kind", ["sum", "maximum", "minimum"])
+def test_an_objective_of_one_number_is_set_aside_with_its_cause(kind):
+    document = document_in(xcsp3(f'><minimize type="{kind}">5</minimize>'), "xml")
+    assert document.unmet_goal.endswith("it has no variable")

@@ -2,6 +2,7 @@
 
 import ast
 import threading
+from datetime import timedelta
 from functools import partial
 from importlib import import_module
 from itertools import islice
@@ -82,6 +83,13 @@ def test_running_out_of_time_is_an_error_and_progress_rises_to_one(method, monke
     assert method == "propagation" or len(set(shares)) > 4
     with pytest.raises(TypeError, match="progress must be a function"):
         crc_fast.solve(problem, method, progress=True)
+
+
+@pytest.mark.parametrize("option", ["time_limit", "memory_limit"])
+@pytest.mark.parametrize("limit", ["1GB", timedelta(seconds=5), [1]])
+def test_a_limit_that_is_no_number_is_refused_by_name(option, limit):
+    with pytest.raises(TypeError, match=f"{option} is a number of"):
+        crc.solve(crc.Problem(), **{option: limit})
 
 
 @compiled_only

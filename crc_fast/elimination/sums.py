@@ -111,9 +111,10 @@ class LagFactor:
         say as much. After elimination some such path goes only up the order and then only down."""
         sums, count = self.sums, len(self._degrees)
         turns = sums.pattern.turn[variables]
+        by_turn = np.argsort(turns)
         most = max(_BLOCK_BYTES // (count * sums.ahead.itemsize) // 32 * 32, _NARROWEST_BLOCK)
         for first in range(0, len(turns), most):
-            block = np.argsort(turns)[first : first + most]
+            block = by_turn[first : first + most]
             rows = np.full((count, len(block)), sums.span, dtype=sums.ahead.dtype)
             reached = np.zeros(count, dtype=np.bool_)
             rows[turns[block], np.arange(len(block))], reached[turns[block]] = 0, True

@@ -23,7 +23,7 @@ from crc_fast.network import BOUND, Network
 from crc_fast.propagation import Explorer, Refuted, decide, survey
 from crc_fast.questions.ledger import Ledger
 from crc_fast.questions.optimum import Optimiser
-from crc_fast.runtime import Int64s, Progress, Watch, require
+from crc_fast.runtime import Int64s, Progress, Watch, require, require_limit
 from crc_ref.model import Problem, Result, Variable
 from crc_ref.model.goals import Goals, Objective
 from crc_ref.model.problem import store_of
@@ -72,8 +72,7 @@ def solve(
     goal = Objective(store, minimize, maximize)
     if method not in get_args(Method):
         raise ValueError(f"method must be one of {', '.join(get_args(Method))}, not {method!r}")
-    if memory_limit is not None and not memory_limit >= 0:
-        raise ValueError(f"memory_limit is a number of bytes, at least 0, not {memory_limit}")
+    require_limit(memory_limit, "memory_limit is a number of bytes")
     if method == "auto":
         # Propagation's worst case is the cost of merely filling elimination's tables.
         method = "propagation" if order is None else "elimination"

@@ -20,7 +20,15 @@ from crc_fast.runtime.arrays import (
 from crc_fast.runtime.jit import helper, kernel, pinned, prefetch, run_exactly, unsigned, view, wide
 from crc_fast.runtime.lanes import lanes_of, lesser, tighten
 from crc_fast.runtime.memory import allowance, in_units, require
-from crc_fast.runtime.watch import QUOTA, VECTOR_QUOTA, Progress, Watch, limited_to, reporting_to
+from crc_fast.runtime.watch import (
+    QUOTA,
+    VECTOR_QUOTA,
+    Progress,
+    Watch,
+    limited_to,
+    reporting_to,
+    require_limit,
+)
 
 __all__ = [
     "QUOTA",
@@ -49,6 +57,7 @@ __all__ = [
     "prefetch",
     "reporting_to",
     "require",
+    "require_limit",
     "run_exactly",
     "tighten",
     "unsigned",

@@ -28,11 +28,12 @@ def require(needed: float, memory_limit: float | None, qualifier: str = "") -> N
 
 
 def in_units(size: float) -> str:
-    for unit in ("bytes", "kB", "MB", "GB"):
-        if size < 1000:
+    for unit in ("bytes", "kB", "MB", "GB", "TB"):
+        # From here on, three digits would round to a thousand.
+        if size < 999.5:
             return f"{size:.3g} {unit}"
         size /= 1000
-    return f"{size:.3g} TB"
+    return f"{1000 * size:,.0f} TB"
 
 
 @cache

@@ -78,10 +78,18 @@ def _surrounded(surroundings: Surroundings) -> Iterator[None]:
         _SURROUNDINGS.reset(token)
 
 
+def require_limit(limit: float | None, meaning: str) -> None:
+    """None, or a number that is not negative."""
+    try:
+        if limit is not None and not limit >= 0:
+            raise ValueError(f"{meaning}, at least 0, not {limit}")
+    except TypeError:
+        raise TypeError(f"{meaning}, not {limit!r}") from None
+
+
 class Watch:
     def __init__(self, time_limit: float | None = None, progress: Progress | None = None) -> None:
-        if time_limit is not None and not time_limit >= 0:
-            raise ValueError(f"time_limit is a number of seconds, at least 0, not {time_limit}")
+        require_limit(time_limit, "time_limit is a number of seconds")
         if progress is not None and not callable(progress):
             raise TypeError(f"progress must be a function of the share done, not {progress!r}")
         self._time_limit = math.inf if time_limit is None else time_limit

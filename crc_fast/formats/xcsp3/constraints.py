@@ -94,7 +94,7 @@ class Statements(Declarations):
             raise FormatError(f"the operator must be lt, le, ge or gt, not {excerpt(function)}")
         ends = starts = self.variables(scope)
         if lengths:
-            gaps = self.values(lengths[0], len(starts) - 1)
+            gaps = self.values(lengths[0], len(starts[1:]))
             ends = [_call("add", x, gap) for x, gap in zip(starts, gaps, strict=False)]
         return self.pairs(function.strip(), zip(ends, starts[1:], strict=False))
 

@@ -93,6 +93,8 @@ def _expression(tree: Tree, reader: Statements) -> Value:
         match function, operands:
             case "add", _:
                 return reduce(add, operands)
+            case "min" | "max", [only]:
+                return only
             case "min" | "max", _ if unknowns:
                 return (maximum if function == "max" else minimum)(operands)
             case "div" | "mod", [a, int(b)] if (
