@@ -97,3 +97,13 @@ def test_the_reference_refuses_what_its_matrices_cannot_hold(monkeypatch):
     monkeypatch.setattr("crc_ref.network.MAX_CELLS", 44)
     with pytest.raises(crc_ref.LimitError, match="45 cells"):
         crc_ref.solve(p)
+
+
+@pytest.mark.parametrize("holds", [False, True])
+def test_a_long_choice_in_which_the_variable_cancels_out(solve, holds):
+    p, x = problem_with("x", range(3))
+    either = x - x >= 1
+    for k in range(1, 14):
+        either |= (x - x >= k) & (x - x <= -k)
+    p.add(either | (x - x >= 0) if holds else either)
+    assert solve(p).satisfiable == holds

@@ -40,6 +40,8 @@ def closed_form(formula: Formula, domains: Domains, watch: Watch) -> list[Clause
 def _clauses(formula: Formula, domains: Domains, watch: Watch) -> list[Clause] | None:
     """Conjunctive normal form, with each part on one variable worked out as a set."""
     mentioned = variables_of(formula)
+    if not mentioned:
+        return [] if _is_true(formula) else [Clause({})]
     if len(mentioned) == 1:
         (x,) = mentioned
         return _simplified([Clause({x: allowed_runs(formula, x, domains[x], watch)})], domains)
@@ -64,6 +66,11 @@ def _clauses(formula: Formula, domains: Domains, watch: Watch) -> list[Clause] |
             watch.check()
             clauses = _simplified([_either(*pair) for pair in product(clauses, more)], domains)
     return clauses
+
+
+def _is_true(constant: Formula) -> bool:
+    assert isinstance(constant, AllOf | AnyOf), "every leaf has a variable"
+    return (all if isinstance(constant, AllOf) else any)(map(_is_true, constant.parts))
 
 
 def _either(left: Clause, right: Clause) -> Clause:
