@@ -11,14 +11,14 @@ import numpy as np
 
 from crc_fast.network import BEYOND, Network, ends_of, implied, snapped
 from crc_fast.propagation.graph import Graph, build_graph
-from crc_fast.propagation.replay import constraints_in, trace
+from crc_fast.propagation.replay import constraints_in
 from crc_fast.propagation.verdict import Refuted, decide
 from crc_fast.runtime import Flags, Int64s, Watch, helper, kernel, wide
 
 
 def minimal_core(refuted: Refuted, watch: Watch) -> list[int]:
     """The positions of constraints that are unsatisfiable, though any fewer are satisfiable."""
-    core = np.array(constraints_in(trace(refuted, watch)))
+    core = np.array(constraints_in(refuted, watch))
     network = _restricted(refuted.network, core)
     necessary = np.zeros(len(core), dtype=np.bool_)
     graph, first_link = _indexed(network, len(core), watch)
@@ -28,7 +28,7 @@ def minimal_core(refuted: Refuted, watch: Watch) -> list[int]:
         others = network._replace(links=network.links[network.links["constraint"] != candidate])
         verdict = decide(others, watch)
         if isinstance(verdict, Refuted):
-            cited = np.isin(others.links["constraint"], constraints_in(trace(verdict, watch)))
+            cited = np.isin(others.links["constraint"], constraints_in(verdict, watch))
             network = others._replace(links=others.links[cited])
             graph, first_link = _indexed(network, len(core), watch)
         else:

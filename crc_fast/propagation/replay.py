@@ -38,9 +38,10 @@ class Inference(NamedTuple):
     argument: Argument | None = None
 
 
-def constraints_in(inferences: list[Inference]) -> list[int]:
+def constraints_in(refuted: Refuted, watch: Watch) -> list[int]:
+    """Those that its trace cites."""
     cited: list[int | None] = []
-    for step in inferences:
+    for step in watch.over(trace(refuted, watch)):
         lines = step.argument.lines if step.argument else ()
         cited += [step.constraint, *(line.constraint for line in lines)]
     return [constraint for constraint in dict.fromkeys(cited) if constraint is not None]

@@ -13,7 +13,7 @@ import numpy as np
 
 from crc_fast.lowering import Growth, lower
 from crc_fast.network import LINK, Network
-from crc_fast.propagation import Links, Live, Mark, Refuted, constraints_in, decide, trace
+from crc_fast.propagation import Links, Live, Mark, Refuted, constraints_in, decide
 from crc_fast.runtime import Int64s, Watch
 from crc_ref.model import Condition, Constraint, Problem
 from crc_ref.model.constraint import default_name
@@ -192,7 +192,7 @@ class Ledger:
         verdict = decide(network, watch, for_probing=True)
         for _ in range(most_set_aside):
             if isinstance(verdict, Refuted):
-                position = max(constraints_in(trace(verdict, watch)))
+                position = max(constraints_in(verdict, watch))
                 is_its = network.links["constraint"] == position
                 self._waiting[position] = network.links[is_its]
                 network = network._replace(links=network.links[~is_its])
