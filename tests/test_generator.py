@@ -24,6 +24,11 @@ def test_each_constraint_is_crc_and_as_loose_as_asked(d, looseness):
         assert crc_violation(matrix) is None
 
 
+@pytest.mark.parametrize("n", [0, 1, 2])
+def test_there_may_be_no_constraint_and_no_variable(n):
+    assert repr(crc_ref.random_problem(n, 1, 0, 0)) == f"<Problem: {n} variables, 0 constraints>"
+
+
 def test_the_seed_decides_the_problem():
     first, again, other = (
         np.array(list(matrices(crc_ref.random_problem(6, 9, 8, 0.4, s)))) for s in (1, 1, 2)

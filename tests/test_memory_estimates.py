@@ -1,15 +1,24 @@
 """What elimination says that it will need, before it allocates."""
 
+from itertools import chain
+
 import networkx as nx
 import pytest
 
 import crc_fast as crc
+from benchmarks.instances import random_linear
+from crc_fast.elimination import LagFactor, ranges_in
 from crc_fast.elimination.analysis import Budget
 from crc_fast.elimination.backward import new_finished
 from crc_fast.elimination.factor import Factor
+from crc_fast.network import declared_bounds
 from crc_fast.paper import driver
 from crc_fast.paper.setup import set_up
+from crc_fast.propagation import build_graph
+from crc_fast.propagation.box import new_box
+from crc_fast.questions import describe
 from crc_fast.runtime import VECTOR_BYTES, Watch, in_units
+from tests.helpers import network_of
 from tests.test_elimination import analysed, on_graph
 
 
@@ -30,6 +39,27 @@ def test_the_estimate_counts_every_byte_of_the_tables(d):
     temporary = driver.memory(analysis) - analysis.memory() - sum(array.nbytes for array in csp)
     assert 0 <= temporary <= 100 * edges + 32 * len(csp.succ)
     assert all(cells.ctypes.data % VECTOR_BYTES == 0 for cells in factor.front[1:7])
+
+
+@pytest.mark.parametrize("has_tables", [False, True])
+def test_what_is_said_of_a_problem_is_what_its_arrays_take(has_tables):
+    problem = crc.random_problem(200, 40, 300, 0.7) if has_tables else random_linear(200, 300, [])
+    problem = problem if has_tables else problem.problem()
+    facts, network, watch = describe(problem), network_of(problem), Watch()
+    bound = declared_bounds(network)
+
+    def size_of(*records):
+        return sum(getattr(array, "nbytes", 0) for array in chain(network, *records))
+
+    searching = size_of(build_graph(network, watch), new_box(bound)._replace(shortlist=None))
+    assert facts.propagation_bytes == pytest.approx(searching, rel=0.1)
+    if has_tables:
+        factor = Factor(analysed(problem), watch)
+        eliminating = size_of(factor.tables, factor.front)
+    else:
+        sums = LagFactor(network, ranges_in(network, bound), watch, lambda edges: None).sums
+        eliminating = size_of(sums, sums.pattern)
+    assert facts.elimination_bytes == pytest.approx(eliminating, rel=0.2)
 
 
 def test_an_early_refusal_counts_just_the_edges_and_their_rows():

@@ -73,6 +73,19 @@ def test_bulk_rows_stay_arrays_until_asked_for():
     assert (rows[1].name, rows[1].variables[0] is y, x in p.variables) == ("c1", True, True)
 
 
+def test_a_problems_lists_hold_only_their_own_members():
+    (p, x, y), (_, stranger) = problem_with("xy", range(2)), problem_with("x", range(2))
+    found = [each in p.variables[:1] for each in (x, y, stranger, p.add(x <= y), "x")]
+    assert found == [True, False, False, False, False]
+
+
+def test_a_variable_with_one_value_need_not_be_given_it():
+    p, x, y = problem_with("xy", range(3))
+    one = p.add_variable("one", [1])
+    assert (x + y <= one).allows(0, 1) and not (x + y <= one).allows(1, 1)
+    assert not (x <= one).allows(1, 0)
+
+
 def test_arrays_are_copied(crc):
     p, x, y = problem_with("xy", range(2))
     booleans, lo, c = np.eye(2, dtype=bool), np.array([[0, 1]]), np.array([0])
@@ -145,6 +158,14 @@ MISTAKES = [
     (ValueError, "pairs of values", lambda p, x, y, w: crc.table(x, y, [(1, 2, 3)])),
     (ValueError, r"shape \(3, 3\)", lambda p, x, y, w: crc.matrix(x, y, [[True]])),
     (ValueError, "only Booleans", lambda p, x, y, w: crc.matrix(x, y, np.full((3, 3), 2))),
+    (ValueError, "only Booleans", lambda p, x, y, w: crc.matrix(x, y, [[0, 1, 2]] * 3)),
+    (ValueError, "must be positive", lambda p, x, y, w: crc.Domain.grid(0, 5, 0)),
+    (TypeError, "a calendar is", lambda p, x, y, w: crc.elapsed(x, y, 5)),
+    (TypeError, "costs are a dict", lambda p, x, y, w: crc.cost(x, {1, 2, 3})),
+    (ValueError, "infinite", lambda p, x, y, w: crc.solve(p, minimize=x + math.inf)),
+    (ValueError, "infinite", lambda p, x, y, w: crc.solve(p, minimize=crc.minimum(x, -math.inf))),
+    (TypeError, "not 'x < y'$", lambda p, x, y, w: p.add("x < y")),
+    (TypeError, "not None$", lambda p, x, y, w: p.add(None)),
     (TypeError, "takes a function", lambda p, x, y, w: crc.predicate(x, y, "a < b")),
     (ValueError, r"hi\[2\] = 3", lambda p, x, y, w: crc.intervals(x, y, [0, 0, 0], [2, 2, 3])),
     (TypeError, "must hold integers", lambda p, x, y, w: crc.intervals(x, y, [0.5] * 3, [1] * 3)),
