@@ -6,8 +6,13 @@ from collections import Counter
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
+from hypothesis.internal.conjecture.providers import AVAILABLE_PROVIDERS
 
-COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+# Under its own name, Hypothesis spends most examples on slight changes to earlier ones. As a
+# backend of another name it draws each afresh, and still shrinks what fails.
+AVAILABLE_PROVIDERS["afresh"] = AVAILABLE_PROVIDERS["hypothesis"]
+COMMON = {"backend": "afresh", "deadline": None, "database": None}
+COMMON |= {"suppress_health_check": list(HealthCheck)}
 
 settings.register_profile("quick", max_examples=100, derandomize=True, **COMMON)
 settings.register_profile("short", max_examples=25, derandomize=True, **COMMON)

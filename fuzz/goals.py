@@ -84,7 +84,7 @@ def convex_of(draw, inner, near):
 @st.composite
 def unary_terms(draw, all_domains):
     k = draw(st.integers(0, len(all_domains) - 1))
-    kind = draw(st.integers(0, 4)) if k in numeric(all_domains) else 0
+    kind = draw(st.integers(0, 5)) if k in numeric(all_domains) else 0
     if kind <= 1:
         costs = st.integers(-6, 6) | st.sampled_from([0.1, Fraction(5, 3)])
         return ("cost", k, tuple(draw(costs) for _ in all_domains[k]))
@@ -95,7 +95,10 @@ def unary_terms(draw, all_domains):
             (draw(st.sampled_from(["%", "//"])), ("v", k), 3),
         )
     near = decimal(draw(values_of(all_domains[k])))
-    return negated(draw(convex_of(("v", k), near)), kind == 3)
+    bent = draw(convex_of(("v", k), near))
+    if kind == 5:
+        return draw(convex_of(negated(bent, draw(st.booleans())), 0))
+    return negated(bent, kind == 3)
 
 
 @st.composite
@@ -116,7 +119,9 @@ def limited_goals(draw, all_domains, bare=True):
         return draw(unary_terms(all_domains))
     if kind == 2:
         return ("+", draw(linear_sums(among, 2)), draw(st.integers(-3, 3)))
-    part = st.tuples(st.just("+"), linear_sums(among, 2), st.integers(-3, 3))
+    part = st.tuples(
+        st.just("+"), linear_sums(among, 2) | unary_terms(all_domains), st.integers(-3, 3)
+    )
     return (draw(st.sampled_from(["max", "min"])), *draw(st.lists(part, min_size=2, max_size=4)))
 
 

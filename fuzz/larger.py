@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from hypothesis import strategies as st
 
+from fuzz.seeds import SEEDS
 from fuzz.specs import LISTED_FORMS, Rule, Spec, Windows
 from fuzz.strategies import listed_rule
 from fuzz.values import POOLS, is_integer, listed
@@ -100,6 +101,4 @@ def _valley(rng, length, at, most, top):
 
 
 def recipes(counts):
-    return st.builds(
-        Recipe, st.sampled_from(counts), st.sampled_from(SHAPES), st.integers(0, 2**32)
-    )
+    return st.builds(Recipe, st.sampled_from(counts), st.sampled_from(SHAPES), SEEDS)

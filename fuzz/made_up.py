@@ -1,6 +1,5 @@
 """The makings of steps that no solver wrote: loops of lags, spans and bounds."""
 
-import random
 from itertools import product
 
 from hypothesis import strategies as st
@@ -10,8 +9,6 @@ from fuzz.specs import ARITHMETIC, Rule, Spec
 from fuzz.strategies import domains
 from fuzz.values import AMOUNTS, listed
 
-# A property that tries many steps on one problem draws them more quickly from this.
-RANDOM = st.integers(0, 2**32).map(random.Random)
 NUMBERS = domains(labels=False) | st.builds(
     listed, st.sampled_from(AMOUNTS), st.sets(st.integers(0, 6), min_size=1, max_size=4)
 )

@@ -16,7 +16,7 @@ SMALL = st.integers(-4, 4) | st.sampled_from([0.1, 1.5, Fraction(-7, 3)])
 
 
 # Where a domain may lie: across the edge of the kernels' integers, and well beyond it.
-NEAR, FAR = [0], [0, 2**61 - 2, 1 - 2**61, 2**62, -(2**63), 10**30]
+NEAR, FAR = [0], [0, 2**61 - 2, 1 - 2**61, 2**62, -(2**63), 10**30, -(10**30)]
 
 
 @st.composite

@@ -11,8 +11,9 @@ import crc_ref as crc
 from crc_ref.checkers.estimates import AtMost, Region
 from crc_ref.checkers.regions import allows_some
 from crc_ref.model import Constraint
-from crc_ref.model.comparison import COMPARE
-from fuzz.made_up import NUMBERS, RANDOM, some_span
+from fuzz.made_up import NUMBERS, some_span
+from fuzz.parts import some_conditions
+from fuzz.seeds import RANDOM
 from fuzz.specs import ON_VALUES, ON_VARIABLES, Spec, evaluate
 from fuzz.strategies import any_terms, domains, near_misses, specs
 from fuzz.times import time_specs
@@ -80,43 +81,12 @@ def test_so_it_does_where_one_grid_is_among_another(unit, rng):
             assert outcomes_in(constraint, {0: range(first, stop)}) == expected
 
 
-def some_term(rng, variables, depth):
-    if not depth or rng.random() < 0.2:
-        x = rng.choice(variables)
-        return x if rng.random() < 0.9 else crc.cost(x, lambda _: rng.randint(-2, 2))
-    a, b = (some_term(rng, variables, depth - 1) for _ in range(2))
-    k = rng.choice([2, 3, -2, Fraction(3, 2)])
-    return rng.choice([a + b, a - b, a + k, a * k, a // k, a % k, abs(a), crc.maximum(a, b, k)])
-
-
-def some_part(rng, variables):
-    x, y = rng.choices(variables, k=2)
-    compare, kind = COMPARE[rng.choice([*COMPARE])], rng.randrange(7)
-    pairs = [pair for pair in product(x.domain, y.domain) if rng.getrandbits(1)]
-    if kind == 0:
-        return crc.table(x, y, pairs, allowed=rng.getrandbits(1))
-    if kind == 1:
-        return crc.predicate(x, y, lambda a, b: (a, b) in pairs)
-    if kind == 2:
-        return crc.intervals(
-            x, y, *(rng.choices(range(len(y.domain)), k=len(x.domain)) for _ in "lh")
-        )
-    if kind == 3 or not all(z.linear for z in variables):
-        other = y if x.domain == y.domain else rng.choice(x.domain)
-        return rng.choice([compare(x, other), x == y, x.isin(rng.choices(x.domain, k=2))])
-    term, limit = some_term(rng, variables, 2), rng.randint(-4, 6)
-    if kind == 4:
-        return term.isin(rng.choice([range(limit, 9, 2), range(limit, 7), [limit, 0.5, 2]]))
-    return compare(rng.choice([term, term + variables[0] - variables[1]]), limit)
-
-
 @given_any_tuning(st.lists(NUMBERS | domains(), min_size=1, max_size=2), RANDOM)
 def test_so_it_does_for_any_parts_however_they_are_joined(some_domains, rng):
     """Here a condition's meaning is the model's, which test_conditions.py holds to account."""
     variables = [*Spec((some_domains[0], some_domains[-1]), ()).problem().variables]
     for _ in range(8):
-        p, q = (some_part(rng, variables) for _ in range(2))
-        for condition in (p, rng.choice([p.implies(q), p & q, p | q, p == q, p ^ q])):
+        for condition in some_conditions(rng, variables):
             box, given, points = some_region(rng, condition.scope)
             values = ({x: variables[x].domain[at[x]] for x in at} for at in points)
             expected = set(map(condition.holds, values))

@@ -15,7 +15,8 @@ from crc_ref.checkers.proofs import Checker
 from crc_ref.model.problem import store_of
 from crc_ref.model.proof import Bound, Lag
 from fuzz.forgery import wording_ignored
-from fuzz.made_up import RANDOM, all_positions, loops, meets, positions_allowed, some_bound
+from fuzz.made_up import all_positions, loops, meets, positions_allowed, some_bound
+from fuzz.seeds import RANDOM
 from fuzz.specs import ARITHMETIC
 from fuzz.strategies import ORDERS, near_misses, specs
 

@@ -16,15 +16,8 @@ from crc_ref.model.proof import Lag
 from crc_ref.model.terms import terms_of, variables_in
 from fuzz.forgery import wording_ignored
 from fuzz.goals import WEIGHTS, any_goals, lag_cases, written
-from fuzz.made_up import (
-    NUMBERS,
-    RANDOM,
-    all_positions,
-    meets,
-    positions_allowed,
-    some_bound,
-    some_span,
-)
+from fuzz.made_up import NUMBERS, all_positions, meets, positions_allowed, some_bound, some_span
+from fuzz.seeds import RANDOM
 from fuzz.specs import Spec
 from fuzz.strategies import specs
 

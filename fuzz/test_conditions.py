@@ -1,6 +1,7 @@
 """Any condition, CRC or not, means the same in every form that the library gives it."""
 
 import pickle
+from contextlib import nullcontext
 from itertools import product
 from unittest.mock import patch
 
@@ -18,9 +19,21 @@ from crc_ref.checkers.regions import allows_some
 from crc_ref.model.grids import grid
 from crc_ref.model.normal import normal_form
 from crc_ref.model.problem import store_of
+from fuzz.made_up import NUMBERS
 from fuzz.oracles import cp_sat_solutions
-from fuzz.specs import ON_VALUES, ON_VARIABLES, Rule, Windows, declare, evaluate, median_closed
-from fuzz.strategies import any_trees, convex_trees, domains, linear_parts, near_misses
+from fuzz.parts import some_conditions
+from fuzz.seeds import RANDOM
+from fuzz.specs import (
+    ON_VALUES,
+    ON_VARIABLES,
+    Rule,
+    Spec,
+    Windows,
+    declare,
+    evaluate,
+    median_closed,
+)
+from fuzz.strategies import FAR, any_trees, convex_trees, domains, linear_parts, near_misses
 from fuzz.tunings import given_any_tuning
 from tests.helpers import all_solutions
 from tests.test_xcsp3 import meaning
@@ -96,6 +109,23 @@ def test_its_cells_are_found_exactly_row_by_row_and_by_ranges(tree, xs, ys, shif
     cuts = [sorted(data.draw(st.tuples(*[st.integers(0, len(d))] * 2))) for d in (xs, ys)]
     box = {x: range(*cut) for x, cut in enumerate(cuts)}
     assert allows_some(constraint, box) == expected[slice(*cuts[0]), slice(*cuts[1])].any()
+
+
+@given_any_tuning(st.lists(NUMBERS | domains(origins=FAR), min_size=1, max_size=2), RANDOM)
+def test_so_they_are_for_any_parts_however_they_are_joined(some_domains, rng):
+    spec = Spec((some_domains[0], some_domains[-1]), ())
+    for _ in range(12):
+        problem = spec.problem()
+        x, y = problem.variables
+        condition = problem.add(rng.choice(some_conditions(rng, [x, y]))).condition
+        both = {x.position: x.domain, y.position: y.domain}
+        expected = [[condition.holds({0: a, 1: b}) for b in y.domain] for a in x.domain]
+        everywhere = [np.arange(len(domain)) for domain in both.values()]
+        assert grid(normal_form(condition), both, everywhere).tolist() == expected
+        cells = list(map(tuple, np.argwhere(expected).tolist()))
+        with nullcontext() if median_closed(cells) else pytest.raises(crc_fast.NotCRCError):
+            found = crc_fast.solutions(problem)
+            assert sorted(tuple(z.domain.position(s[z]) for z in (x, y)) for s in found) == cells
 
 
 @given(any_trees("x"), st.integers(-50, 50), st.integers(1, 300), st.integers(1, 5))

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import crc_fast as crc
+from fuzz.seeds import SEEDS
 from fuzz.test_questions import routed
 from fuzz.tunings import given_any_tuning
 
@@ -20,7 +21,7 @@ SIZES = [9, 50, 2**14 - 1, 2**14, 2**30 - 1, 2**30, 2**62 + 1]
 @st.composite
 def networks(draw):
     """A problem, and a graph in which the path from x to y is the greatest y - x, in strides."""
-    rng, size = random.Random(draw(st.integers(0, 2**32))), draw(st.sampled_from(SIZES))
+    rng, size = random.Random(draw(SEEDS)), draw(st.sampled_from(SIZES))
     count, density = draw(st.integers(1, 40)), draw(st.sampled_from([1, 2, 4, 12]))
     stride = draw(st.sampled_from([1, 15])) if size < 2**40 else 1
     first = draw(st.sampled_from([0, -7, 10**25])) if size < 2**40 else -(2**61)
@@ -69,7 +70,7 @@ def test_elimination_needs_no_tables(network, order):
                 assert [found[x] for x in goal] == [best[x] for x in goal]
 
 
-@given(st.integers(2, 12), st.floats(0.1, 0.9), st.sampled_from([1, 2]), st.integers(0, 2**32))
+@given(st.integers(2, 12), st.floats(0.1, 0.9), st.sampled_from([1, 2]), SEEDS)
 def test_degree_and_fill_are_those_of_the_graph_with_or_without_tables(count, density, a, seed):
     graph, problem = nx.gnp_random_graph(count, density, seed), crc.Problem()
     variables, order = problem.add_variables(graph, range(5)), [*graph]

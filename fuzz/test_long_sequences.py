@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import crc_fast as crc
+from fuzz.seeds import SEEDS
 
 DOMAINS = {
     "short": lambda rng: range(40),
@@ -39,7 +40,7 @@ def near(rng, x):
 @given(
     st.lists(st.sampled_from(sorted(DOMAINS)[1:]), min_size=1, max_size=2) | st.just(["far"]),
     st.lists(st.sampled_from(sorted(FORMS)), max_size=3),
-    st.integers(0, 2**32),
+    SEEDS,
 )
 def test_a_solver_keeps_up(kinds, forms, seed):
     rng, problem = random.Random(seed), crc.Problem()

@@ -15,10 +15,10 @@ from benchmarks.instances import random_tables
 from crc_fast.runtime.jit import INTERPRETED
 from fuzz.huge import huge_specs
 from fuzz.oracles import FAST, SOLVERS, agreed_answer, cp_sat_solution
+from fuzz.seeds import SEEDS
 from fuzz.strategies import specs
 from fuzz.test_questions import ROUTES, feasible_by_brute_force, routed
 
-SEEDS = st.integers(0, 2**32)
 FEW = settings(max_examples=max(1, settings().max_examples // (150 if INTERPRETED else 40)))
 
 # A vector holds 16 neighbours in 8 bits, 8 in 16 bits and 4 in 32 bits.

@@ -9,8 +9,7 @@ from pysat.solvers import Minisat22
 import crc_fast
 from benchmarks.instances import Clauses, lags
 from fuzz.oracles import FAST, agreed_answer
-
-SEEDS = st.integers(0, 2**32)
+from fuzz.seeds import SEEDS
 
 
 @given(st.integers(2, 30), st.integers(1, 4), st.sampled_from([0, 1, 8]), SEEDS)

@@ -13,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import crc_fast.questions  # noqa: F401 - so that its modules can be searched for quotas
+from fuzz.seeds import SEEDS
 
 KNOBS = {
     "crc_fast.elimination.analysis.SHRINK_ABOVE": [0, 2],
@@ -53,7 +54,7 @@ def tuning_for(seed):
     return {knob: rng.choice(values) for knob, values in KNOBS.items() if seed & rng.getrandbits(1)}
 
 
-TUNINGS = st.integers(0, 2**32).map(tuning_for)
+TUNINGS = SEEDS.map(tuning_for)
 
 
 @contextmanager
