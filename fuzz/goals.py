@@ -138,9 +138,9 @@ def any_goals(draw, all_domains):
 
 
 @st.composite
-def lag_cases(draw, counts=(2, 5), sizes=(1, 3, 4, 5), origins=NEAR):
+def lag_cases(draw, counts=(2, 5), sizes=(1, 3, 4, 5), origins=NEAR, steps=(1, 1, 3)):
     """Lags on ranges of one stride, some of them reversed; and convex sums on them."""
-    count, step = draw(st.integers(*counts)), draw(st.sampled_from([1, 1, 3]))
+    count, step = draw(st.integers(*counts)), draw(st.sampled_from(steps))
     starts = [draw(st.sampled_from(origins)) + draw(st.integers(-4, 4)) for _ in range(count)]
     all_domains = tuple(range(s, s + step * draw(st.sampled_from(sizes)), step) for s in starts)
     signs = [draw(st.sampled_from([1, 1, -1])) for _ in starts]

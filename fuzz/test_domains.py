@@ -1,11 +1,15 @@
 """However a domain is made, and wherever it lies, it acts as the plain list of its values."""
 
 import pickle
+import warnings
 from bisect import bisect_left
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from functools import reduce
+from itertools import product
+from operator import add, mul
 
 import numpy as np
 from hypothesis import given
@@ -13,8 +17,13 @@ from hypothesis import strategies as st
 
 import crc_fast as crc
 from crc_fast.questions import describe
+from crc_ref.model.comparison import COMPARE
+from crc_ref.model.grids import grid
 from crc_ref.model.lookups import counts_below, listed_values, positions_of, ticks_at
+from crc_ref.model.normal import normal_form
 from fuzz.seeds import RANDOM
+from fuzz.specs import Spec
+from fuzz.values import AMOUNTS, EXTREMES, decimal
 
 EDGES = [0] * 4 + [sign * 2**bits for bits in (15, 53, 61, 62, 63, 90) for sign in (1, -1)]
 HOUR = timedelta(hours=1)
@@ -87,7 +96,7 @@ def test_a_domain_answers_as_its_list_does(kind, rng):
 
 @given(st.lists(KIND, min_size=2, max_size=4), RANDOM)
 def test_a_problem_and_a_solver_keep_each_domain_apart(kinds, rng):
-    problem, expected, sizes = crc.Problem(), {}, []
+    problem, expected = crc.Problem(), {}
     solver = crc.Solver(problem)
     for name, kind in enumerate(kinds * 2):
         domain, values, _ = some_domain(rng, kind)
@@ -97,14 +106,47 @@ def test_a_problem_and_a_solver_keep_each_domain_apart(kinds, rng):
             is_range = kind == "int" and len(domain.runs) == 1
             span = range(values[0], values[-1] + 1, domain.step) if is_range else None
             x = problem.add_variable(name, span or domain)
+        assert describe(problem).largest_domain == max(z.domain.size for z in problem.variables)
         assert x.domain == domain
         kept = rng.sample(values, rng.randint(1, len(values)))
         solver.add(problem.add(x.isin(kept)).condition)
         expected[name] = sorted(kept)
-        sizes.append(len(values))
         solver = crc.Solver(problem) if rng.random() < 0.2 else solver
     assert crc.feasible_values(problem) == solver.feasible_values() == expected
-    assert describe(problem).largest_domain == max(sizes)
+
+
+def test_any_two_domains_of_numbers_compare_by_size():
+    numbers = [*AMOUNTS, EXTREMES, range(-2, 4), (-5, 0, 1, 7), range(2**64 - 1, 2**64 + 2)]
+    for both, sign in product(product(numbers, repeat=2), COMPARE):
+        x, y = Spec(both, ()).problem().variables
+        everywhere = [np.arange(len(values)) for values in both]
+        found = grid(normal_form(COMPARE[sign](x, y)), {0: x.domain, 1: y.domain}, everywhere)
+        rows, columns = (list(map(decimal, values)) for values in both)
+        assert found.tolist() == [[COMPARE[sign](a, b) for b in columns] for a in rows]
+
+
+def test_two_integers_are_taken_for_a_range_just_if_others_lie_between():
+    for first, last in product(range(-3, 4), repeat=2):
+        with warnings.catch_warnings(record=True, action="always") as heard:
+            crc.Problem().add_variable("x", (first, last))
+        assert len(heard) == (last - first > 1)
+
+
+@given(st.lists(KIND, min_size=3, max_size=4), RANDOM)
+def test_a_sum_in_bulk_comes_to_what_it_does_term_by_term(kinds, rng):
+    problem, kinds = crc.Problem(), rng.choice([kinds, kinds[:1] * 3])
+    xs = [problem.add_variable(k, some_domain(rng, kind)[0]) for k, kind in enumerate(kinds)]
+    weights = rng.choices(rng.choice([[1, -2, 3], [1, 0.5], [Decimal("0.1"), 2]]), k=len(xs))
+
+    def least(goal):
+        try:
+            return repr(crc.solve(problem, minimize=goal()).objective)
+        except (TypeError, crc.LimitError) as refusal:
+            return type(refusal)
+
+    assert least(lambda: crc.weighted_sum(xs, weights)) == least(
+        lambda: reduce(add, map(mul, weights, xs))
+    )
 
 
 @given(st.lists(st.sampled_from([5, 2**15, 2**31, 2**32, 2**61]), min_size=2, max_size=2), RANDOM)

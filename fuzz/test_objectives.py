@@ -28,6 +28,7 @@ from fuzz.values import decimal, fits_json
 
 MANY = settings(max_examples=2 * settings().max_examples)
 FEW = settings(max_examples=settings().max_examples // 2)
+THIRD = Fraction(1, 3)
 ONLY_LAGS = lag_cases().map(lambda case: case[0])
 
 
@@ -135,11 +136,14 @@ def test_huge_ranges_and_weights_stay_exact(case, factor):
     assert_proved_best(problem, result.solution, wish)
 
 
-@given(lag_cases() | monotone_cases(), st.sampled_from([2**59, 10**25]))
-def test_a_light_sum_is_not_rounded_away_beside_a_heavy_one(case, factor):
+@given(
+    lag_cases(steps=(1, 3, 2**30)) | monotone_cases(),
+    st.sampled_from([(2**35, 1), (2**59, 1), (2**59, THIRD), (10**25, THIRD)]),
+)
+def test_a_light_sum_is_not_rounded_away_beside_a_heavy_one(case, factors):
     spec, trees = case
     sums = [tree for tree in trees if tree[0] == "sum"]
-    trees = [("+", ("*", factor, sums[0]), ("*", Fraction(1, 3), sums[-1]))]
+    trees = [("+", ("*", factors[0], sums[0]), ("*", factors[1], sums[-1]))]
     problem = spec.problem()
     wish = asked(problem, trees, False)
     result = crc_fast.solve(problem, **wish)

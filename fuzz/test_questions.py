@@ -4,6 +4,7 @@ import math
 from contextlib import contextmanager
 from itertools import product
 
+import numpy as np
 from hypothesis import settings
 from hypothesis import strategies as st
 
@@ -122,14 +123,14 @@ def test_distances_are_the_greatest_differences(spec, data):
     chosen = data.draw(st.lists(st.sampled_from(numeric), max_size=4)) if numeric else []
     columns = [[decimal(values[x.position]) for values in solutions] for x in chosen]
     expected = [
-        [float(max((b - a for a, b in zip(xs, ys, strict=True)), default=0)) for ys in columns]
+        [max((b - a for a, b in zip(xs, ys, strict=True)), default=0) for ys in columns]
         for xs in columns
     ]
     for route in ROUTES:
         with routed(route) as crc:
             found = crc.distances(problem, chosen)
         assert (found is not None) == bool(solutions)
-        assert found is None or found.astype(float).tolist() == expected, route
+        assert found is None or found.tolist() == np.array(expected, found.dtype).tolist(), route
 
 
 @given_any_tuning(specs(most=5, far=True), st.data())

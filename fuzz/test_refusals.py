@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import crc_fast as crc
-from tests.helpers import all_solutions
+from tests.helpers import all_solutions, problem_with
 
 SAMPLES = [
     [2, 3, 5],
@@ -55,6 +55,23 @@ def test_a_row_in_bulk_is_refused_or_means_what_python_makes_of_it(a, b):
             continue
         sums = {(x, y): x - y if a == -b else a * x + b * y for x, y in product(left, right)}
         assert all_solutions(crc, problem) == [pair for pair in sums if sums[pair] <= limit]
+
+
+@pytest.mark.parametrize(("a", "b"), [(2, -1), (1, 1), (2, -2)])
+def test_a_good_row_in_the_same_call_lets_no_bad_one_in(a, b):
+    for values in SAMPLES:
+        problem, limit = problem_with("xy", values)[0], values[1] - values[0]
+        is_bad = is_refused(problem.add_linear, a, 0, b, 1, [limit])
+        assert is_refused(problem.add_linear, [1, a], 0, [-1, b], 1, [limit] * 2) == is_bad
+
+
+@pytest.mark.parametrize("unit", "MY")
+def test_a_length_that_varies_is_refused_in_bulk_as_it_is_alone(unit):
+    problem, x, y = problem_with("xy", SAMPLES[3])
+    with pytest.raises(ValueError, match="no fixed length"):
+        problem.add(x - y <= np.timedelta64(1, unit))
+    with pytest.raises(ValueError, match="no fixed length"):
+        problem.add_linear(1, 0, -1, 1, np.array([1, 2], f"m8[{unit}]"))
 
 
 @given(

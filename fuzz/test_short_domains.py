@@ -55,7 +55,7 @@ def where_it_holds(condition, variables):
 
 def assert_one_answer(rng, solver, variables, allowed, assumed):
     """Only one, since each question catches up on work that the next might have left undone."""
-    places, x, question = np.argwhere(allowed).T, rng.choice(variables), rng.randrange(5)
+    places, x, question = np.argwhere(allowed).T, rng.choice(variables), rng.randrange(6)
     if question == 0 or not allowed.any():
         assert solver.satisfiable(assumed) == allowed.any()
         return
@@ -68,7 +68,7 @@ def assert_one_answer(rng, solver, variables, allowed, assumed):
     elif question == 3:
         assert all(v == feasible[name] for name, v in solver.feasible_values(assumed).items())
     else:
-        goal = rng.choice([None, x])
+        goal = x if question == 4 else None
         solution = solver.solve(assumed, maximize=goal).solution
         assert allowed[tuple(z.domain.position(solution.get(z, z.domain[0])) for z in variables)]
         assert goal is None or solution[x] == ends[x.name][1]
@@ -76,7 +76,7 @@ def assert_one_answer(rng, solver, variables, allowed, assumed):
 
 @given_any_tuning(
     st.lists(st.sampled_from(["plain", *DOMAINS]), min_size=1, max_size=2),
-    st.lists(st.sampled_from(["lag", *FORMS]), min_size=1, max_size=2),
+    st.lists(st.sampled_from(["lag", "sum", "clause", *FORMS]), min_size=1, max_size=2),
     RANDOM,
 )
 def test_a_solver_keeps_up_with_brute_force(kinds, forms, rng):
@@ -86,16 +86,16 @@ def test_a_solver_keeps_up_with_brute_force(kinds, forms, rng):
     variables += [problem.add_variable(name, DOMAINS[rng.choice(kinds)](rng)) for name in "zw"]
     everywhere = np.ones([len(x.domain) for x in variables], dtype=bool)
     in_use = variables[: rng.randint(2, 4)]
-    for _ in range(50):
+    for _ in range(70):
         move, condition = rng.random(), some_condition(rng, forms, in_use)
-        assumed = [condition] * (move < 0.1)
-        if 0.1 <= move < 0.2:
+        assumed = rng.choice([list, tuple])([condition] * (move < 0.1))
+        if 0.1 <= move < 0.25:
             solver.push()
             stack.append(dict(held))
-        elif 0.2 <= move < 0.3 and stack:
+        elif 0.25 <= move < 0.4 and stack:
             solver.pop()
             held = stack.pop()
-        elif move >= 0.3 and held and rng.random() < len(held) / 9:
+        elif move >= 0.4 and held and rng.random() < len(held) / 7:
             solver.remove(member := rng.choice(solver.conflict() or list(held)))
             del held[member]
         elif not assumed:

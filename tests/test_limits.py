@@ -1,5 +1,6 @@
 """Each limit in docs/limits.md takes what is just within it, and refuses what is just past."""
 
+from datetime import timedelta
 from functools import reduce
 
 import pytest
@@ -65,6 +66,13 @@ def checked_best(p):
     crc.check_optimum(p, solution, crc.explain(p, minimize=goal), minimize=goal)
 
 
+def distances_over(microseconds):
+    p = crc.Problem()
+    p.add_variable("x", [timedelta(0)])
+    p.add_variable("y", [timedelta(0), timedelta(microseconds=microseconds)])
+    crc.distances(p)
+
+
 def never(a, b):
     return False
 
@@ -85,6 +93,7 @@ AS_THEY_STAND = {
     "a maximum": (1024, stated(lambda n, x, y: crc.maximum([x] * n) <= y)),
     "windows above": (2**61, lambda n: crc.Problem().add_ranges("x", [[0, 2**62]], [[n, 0]])),
     "windows below": (2**61, lambda n: crc.Problem().add_ranges("x", -n, 0)),
+    "a distance in time": (2**63 - 1, distances_over),
     "a span": (2**62 + 1, asked(crc.solve, lambda x, y: x < y)),
     "maxima in a goal": (
         3,

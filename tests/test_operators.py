@@ -170,3 +170,12 @@ def test_lists_and_sets_find_a_condition_by_identity():
     for use in (p.add, operator.invert, lambda both: both == (x >= 1)):
         with pytest.raises(ValueError, match="more than two"):
             p.add(use(conditions[0] == conditions[1]))
+
+
+def test_a_frame_whose_labels_do_not_settle_the_order_is_not_taken_in_silence():
+    p, x = problem_with("x", [9, 8])
+    w = p.add_variable("w", ["a", "b"])
+    with pytest.warns(UserWarning, match="rising order"):
+        crc.matrix(x, w, pd.DataFrame(np.eye(2), columns=["a", "b"]))
+    with pytest.raises(ValueError, match="each value of w once"):
+        crc.matrix(x, w, pd.DataFrame(np.ones((2, 3)), [8, 9], ["a", "b", "a"]))

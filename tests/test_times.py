@@ -504,3 +504,24 @@ def test_other_cells_settle_what_a_mark_means(command, cells, last):
     rows = "".join(f"e{k};e{k + 1};{cell}\n" for k, cell in enumerate(cells))
     _, out, err = command("solve", "-", "--step", "0.125", given=f"from;to;min\n{rows}")
     assert out.split()[-1] == last if last else "line 2: min '2.125' could be thousands" in err
+
+
+@pytest.mark.parametrize("microseconds", [1, 2, 3])
+def test_an_objective_in_whole_microseconds_is_pythons_own_time(microseconds):
+    length, p = timedelta(microseconds=microseconds), crc_fast.Problem()
+    start = p.add_variable("start", [datetime(2027, 1, 1, tzinfo=BERLIN)])
+    found = crc_fast.solve(p, minimize=[start + length, start - start + length]).objective
+    assert list(map(repr, found)) == [repr(start.domain[0] + length), repr(length)]
+
+
+def test_a_hint_is_given_for_a_rounded_lag_but_not_for_a_point_in_time():
+    p, a, b = problem_with("ab", Domain.grid(DECADE[0], DECADE[-1], 15 * MINUTE))
+    solver = crc_fast.Solver(p)
+    assert "finer" in repr(solver.conflict(b - a == MINUTE))
+    assert "finer" not in repr(solver.conflict(a == DECADE[0] + MINUTE))
+
+
+def test_times_out_of_order_are_pointed_out_among_other_goals_too():
+    p, day = problem_with(["day"], [march(2), march(1)])
+    with pytest.warns(UserWarning, match="not listed in order"):
+        crc_fast.solve(p, minimize=[p.add_variable("n", range(2)) + 1, day])
