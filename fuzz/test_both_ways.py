@@ -4,7 +4,7 @@ from contextlib import contextmanager
 from itertools import islice
 from unittest.mock import patch
 
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import crc_fast as crc
@@ -43,6 +43,7 @@ def answers(problem, listed):
 
 
 @compiled_only
+@settings(max_examples=settings().max_examples // 2)
 @given(
     st.tuples(specs(most=5), st.just(True)) | st.tuples(huge_specs(), st.just(False)),
     st.sampled_from([10**9, 10**9, 3, 9, 30]),

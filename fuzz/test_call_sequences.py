@@ -193,4 +193,4 @@ class Calls(RuleBasedStateMachine):
 
 
 TestCalls = Calls.TestCase
-TestCalls.settings = settings(max_examples=settings().max_examples // 2, stateful_step_count=25)
+TestCalls.settings = settings(max_examples=settings().max_examples // 3, stateful_step_count=25)

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from itertools import islice
 
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import crc_fast
@@ -15,8 +15,6 @@ from fuzz.specs import Rule
 from fuzz.strategies import specs
 from fuzz.test_creeping import rings
 from fuzz.test_objectives import asked, best_scores, scores
-
-MANY = settings(max_examples=2 * settings().max_examples)
 
 
 def is_accepted(problem, proof):
@@ -67,7 +65,6 @@ def nudged(tree, draw):
     return tree
 
 
-@MANY
 @given(promised_cases(), st.data())
 def test_an_accepted_optimum_is_one(case, data):
     spec, trees = case

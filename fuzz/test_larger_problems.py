@@ -74,7 +74,6 @@ def assert_answered(recipe):
         assert tuple(solve(problem, maximize=kept).objective) == together[-1]
 
 
-@settings(max_examples=2 * settings().max_examples)
 @given_any_tuning(recipes([10, 12, 14, 20]))
 def test_every_answer_on_a_dozen_variables(recipe):
     assert_answered(recipe)

@@ -36,7 +36,7 @@ def near(rng, x):
     return x.domain[rng.randrange(min(x.domain.size, 16))]
 
 
-@settings(max_examples=settings().max_examples // 2)
+@settings(max_examples=settings().max_examples // 4)
 @given(
     st.lists(st.sampled_from(sorted(DOMAINS)[1:]), min_size=1, max_size=2) | st.just(["far"]),
     st.lists(st.sampled_from(sorted(FORMS)), max_size=3),

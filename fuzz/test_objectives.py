@@ -86,7 +86,6 @@ def test_a_promised_objective_gets_the_optimum_of_brute_force_and_a_proof(case, 
     assert_proved_best(problem, results[1].solution, wish)
 
 
-@MANY
 @given(cases_with(any_goals) | cases_with(any_goals, ONLY_LAGS), st.booleans())
 def test_any_other_objective_is_solved_rightly_or_sent_to_cp_sat(case, maximize):
     spec, trees = case

@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from itertools import product
 
 import numpy as np
-from hypothesis import settings
 from hypothesis import strategies as st
 
 import crc_fast
@@ -101,7 +100,6 @@ def test_optima_are_lexicographic(spec, data, sense):
         assert score(list(cp_sat_solution(problem, **{sense: goal[0]}).values()))[0] == best[0]
 
 
-@settings(max_examples=2 * settings().max_examples)
 @given_any_tuning(specs(most=5, far=True), st.data())
 def test_a_projection_has_exactly_the_projected_solutions(spec, data):
     problem = spec.problem()

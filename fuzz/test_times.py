@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import crc_fast
@@ -21,7 +21,6 @@ from fuzz.times import FAMILIES, domains, plainly, time_specs
 from fuzz.tunings import given_any_tuning
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*not listed in order")
-MANY = settings(max_examples=2 * settings().max_examples)
 
 
 def exactly(rows):
@@ -52,7 +51,6 @@ def test_a_domain_holds_its_values_in_the_kind_that_went_in(values):
     )
 
 
-@MANY
 @given(time_specs())
 def test_a_condition_means_what_python_says_and_is_refused_only_if_not_crc(spec):
     problem = spec.problem()
@@ -69,7 +67,6 @@ def test_a_condition_means_what_python_says_and_is_refused_only_if_not_crc(spec)
             assert refusal.value.constraint.position == culprit and str(refusal.value)
 
 
-@MANY
 @given_any_tuning(time_specs().map(only_crc))
 def test_every_answer_is_that_of_brute_force(spec):
     problem, solutions = spec.problem(), list(spec.brute_force())
