@@ -63,7 +63,7 @@ def test_the_planted_solution_is_anywhere():
     [
         ((3, 0, 1, 0.5), ValueError, "d at least 1"),
         ((3, 2, 4, 0.5), ValueError, "from 0 to 3"),
-        ((3, 2, 1, 30), ValueError, "share from 0 to 1"),
+        ((3, 2, 1, 1.5), ValueError, "share from 0 to 1"),
         ((10**5, 10**6, 10**6, 0.5), crc_ref.LimitError, "at most"),
     ],
 )

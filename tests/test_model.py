@@ -70,6 +70,7 @@ def test_bulk_rows_stay_arrays_until_asked_for():
     assert not store_of(p)._constraints
     assert list(map(str, rows)) == ["x - `('y', 1)` <= -0.5", "2 * `('y', 1)` + 3 * x <= 7.0"]
     assert rows[1] is p.constraints[-1]
+    assert str(p.add_linear(1, 0, 0.5, 0, 9)[0]) == "x + Fraction(1, 2) * x <= 9"
     assert (rows[1].name, rows[1].variables[0] is y, x in p.variables) == ("c1", True, True)
 
 
