@@ -1,4 +1,4 @@
-"""Each limit in docs/limits.md takes what is just within it, and refuses what is just past."""
+"""A limit on size takes what is just within it, and refuses what is just past."""
 
 from datetime import timedelta
 from functools import reduce

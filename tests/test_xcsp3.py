@@ -339,3 +339,8 @@ def test_a_proof_that_quotes_a_constraint_as_it_was_once_spelled_still_checks():
     proof["steps"][0]["text"] += " ever"
     with pytest.raises(crc.CheckError, match="text does not match"):
         crc.check_proof(problem, proof)
+
+
+def test_an_empty_list_is_in_order_and_needs_no_lengths():
+    empty = "<ordered><list/><lengths/><operator>le</operator></ordered>"
+    assert not document_in(instance(empty), "xml").problem.constraints
