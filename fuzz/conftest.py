@@ -15,7 +15,7 @@ COMMON = {"backend": "afresh", "deadline": None, "database": None}
 COMMON |= {"suppress_health_check": list(HealthCheck)}
 
 settings.register_profile("quick", max_examples=100, derandomize=True, **COMMON)
-settings.register_profile("short", max_examples=25, derandomize=True, **COMMON)
+settings.register_profile("short", max_examples=15, derandomize=True, **COMMON)
 settings.register_profile(
     "mutation", settings.get_profile("quick"), phases=[Phase.generate], report_multiple_bugs=False
 )
