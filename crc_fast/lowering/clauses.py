@@ -9,7 +9,15 @@ from crc_fast.lowering.runs import EMPTY, Runs, union
 from crc_fast.lowering.unary import allowed_runs
 from crc_fast.runtime import Watch
 from crc_ref.model.grids import Domains
-from crc_ref.model.normal import AllOf, AnyOf, Formula, Inequality, variables_of
+from crc_ref.model.normal import (
+    TRUE,
+    AllOf,
+    AnyOf,
+    Formula,
+    Inequality,
+    variables_of,
+    without_constants,
+)
 from crc_ref.model.piecewise import extremes
 
 MAX_CLAUSES = 4096
@@ -41,7 +49,7 @@ def _clauses(formula: Formula, domains: Domains, watch: Watch) -> list[Clause] |
     """Conjunctive normal form, with each part on one variable worked out as a set."""
     mentioned = variables_of(formula)
     if not mentioned:
-        return [] if _is_true(formula) else [Clause({})]
+        return [] if without_constants(formula) == TRUE else [Clause({})]
     if len(mentioned) == 1:
         (x,) = mentioned
         return _simplified([Clause({x: allowed_runs(formula, x, domains[x], watch)})], domains)
@@ -66,11 +74,6 @@ def _clauses(formula: Formula, domains: Domains, watch: Watch) -> list[Clause] |
             watch.check()
             clauses = _simplified([_either(*pair) for pair in product(clauses, more)], domains)
     return clauses
-
-
-def _is_true(constant: Formula) -> bool:
-    assert isinstance(constant, AllOf | AnyOf), "every leaf has a variable"
-    return (all if isinstance(constant, AllOf) else any)(map(_is_true, constant.parts))
 
 
 def _either(left: Clause, right: Clause) -> Clause:

@@ -92,6 +92,19 @@ def normal_form(condition: Condition) -> Formula:
     return _Normaliser({x.position for x in condition.scope}).formula(condition, True)
 
 
+def without_constants(formula: Formula) -> Formula:
+    """TRUE, FALSE, or a formula in which every part has a variable."""
+    if isinstance(formula, Within) and not formula.runs:
+        return FALSE
+    if not isinstance(formula, AllOf | AnyOf):
+        return formula
+    idle, decisive = (TRUE, FALSE) if isinstance(formula, AllOf) else (FALSE, TRUE)
+    parts = tuple(part for part in map(without_constants, formula.parts) if part != idle)
+    if decisive in parts:
+        return decisive
+    return parts[0] if len(parts) == 1 else type(formula)(parts)
+
+
 def leaves(formula: Formula) -> list[Leaf]:
     if isinstance(formula, AllOf | AnyOf):
         return [leaf for part in formula.parts for leaf in leaves(part)]

@@ -4,23 +4,10 @@ from __future__ import annotations
 
 from crc_ref.model import Domain
 from crc_ref.model.grids import Domains
-from crc_ref.model.normal import FALSE, TRUE, AllOf, AnyOf, Formula, Inequality, Stepped, Within
+from crc_ref.model.normal import AllOf, AnyOf, Formula, Inequality, Stepped, Within
 from crc_ref.model.piecewise import Atom, Quotient, Terms, extremes
 from crc_ref.model.spacing import Run
 from crc_ref.model.values import Value
-
-
-def without_constants(formula: Formula) -> Formula:
-    """TRUE, FALSE, or a formula in which every part has a variable. Solvers fail on any other."""
-    if isinstance(formula, Within) and not formula.runs:
-        return FALSE
-    if not isinstance(formula, AllOf | AnyOf):
-        return formula
-    idle, decisive = (TRUE, FALSE) if isinstance(formula, AllOf) else (FALSE, TRUE)
-    parts = tuple(part for part in map(without_constants, formula.parts) if part != idle)
-    if decisive in parts:
-        return decisive
-    return parts[0] if len(parts) == 1 else type(formula)(parts)
 
 
 def function(formula: Formula, ids: list[str], domains: Domains) -> str:

@@ -9,13 +9,13 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from crc_fast.formats.document import MAX_LISTED, Document, allowed_tuples, require_at_most
 from crc_fast.formats.ranges import unparse_runs
-from crc_fast.formats.xcsp3.functions import function, spelled, without_constants
+from crc_fast.formats.xcsp3.functions import function, spelled
 from crc_fast.formats.xcsp3.objectives import written_objectives
 from crc_fast.formats.xcsp3.trees import FUNCTIONS
 from crc_ref.model import Condition, FormatError, Problem, Variable
 from crc_ref.model.constraint import cited, default_name
 from crc_ref.model.errors import warn
-from crc_ref.model.normal import FALSE, TRUE, Opaque, leaves, normal_form
+from crc_ref.model.normal import FALSE, TRUE, Opaque, leaves, normal_form, without_constants
 from crc_ref.model.relations import Table
 from crc_ref.model.scope import Scope
 from crc_ref.model.syntax import Node
@@ -104,6 +104,7 @@ def _domain(variable: Variable) -> str:
 
 
 def _constraint(condition: Condition, ids: list[str], problem: Problem) -> Element | None:
+    # Solvers fail on a part that has no variable.
     formula = without_constants(normal_form(condition))
     if formula in (TRUE, FALSE):
         return _constant(formula == TRUE, (*condition.scope, *problem.variables[:1]), ids)
