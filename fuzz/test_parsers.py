@@ -204,7 +204,9 @@ def test_a_round_trip_loses_nothing(spec, folder):
     ):
         # JSON has one word for != and ^ between conditions that are too deep for text.
         sign = "^" if '"xor"' in (folder / "a.json").read_text(encoding="utf-8") else "!="
-        assert len({repr(described(each)).replace("!=", sign) for each in (again, problem)}) == 1
+        (variables, texts), (expected, written) = described(again), described(problem)
+        assert variables == expected
+        assert repr(texts).replace("!=", sign) == repr(written).replace("!=", sign)
     if all(
         isinstance(value, int | str) and value != "" for domain in spec.domains for value in domain
     ):

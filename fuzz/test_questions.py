@@ -128,7 +128,8 @@ def test_distances_are_the_greatest_differences(spec, data):
         with routed(route) as crc:
             found = crc.distances(problem, chosen)
         assert (found is not None) == bool(solutions)
-        assert found is None or found.tolist() == np.array(expected, found.dtype).tolist(), route
+        for dtype in () if found is None else (float, found.dtype):
+            assert found.astype(dtype).tolist() == np.array(expected, dtype).tolist(), route
 
 
 @given_any_tuning(specs(most=5, far=True), st.data())
