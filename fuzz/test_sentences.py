@@ -21,8 +21,8 @@ def meaning(text, **values):
     return eval(exact, {"Fraction": Fraction}, values)
 
 
-def grid(first, unit, step=1):
-    return crc.Domain.grid(first * unit, (first + 4 * step) * unit, step * unit)
+def grid(first, unit):
+    return crc.Domain.grid(first * unit, (first + 4) * unit, unit)
 
 
 @given(UNITS, UNITS, RANDOM)
@@ -38,8 +38,8 @@ def test_the_sentences_of_a_cycle_mean_its_lags_and_their_sum(x_unit, y_unit, rn
             Lag(0, v * c, 1, rng.randint(-3, 3), u * d, 0),
         ]
         *lines, last = sentences(store_of(p), {"rule": "cycle", "lags": lags})
-        for lag, line, ticks in product(lags, lines, product(range(-2, 3), range(-1, 4))):
-            if lags.index(lag) == lines.index(line):
+        for lag, line in zip(lags, lines, strict=True):
+            for ticks in product(range(-2, 3), range(-1, 4)):
                 holds = lag.x_factor * ticks[lag.x] + lag.gap <= lag.y_factor * ticks[lag.y]
                 values = {"x": ticks[0] * x_unit, "y": ticks[1] * y_unit}
                 assert meaning(line.removeprefix('"c" gives '), **values) == holds

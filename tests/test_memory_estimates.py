@@ -43,8 +43,8 @@ def test_the_estimate_counts_every_byte_of_the_tables(d):
 
 @pytest.mark.parametrize("has_tables", [False, True])
 def test_what_is_said_of_a_problem_is_what_its_arrays_take(has_tables):
-    problem = crc.random_problem(200, 40, 300, 0.7) if has_tables else random_linear(200, 300, [])
-    problem = problem if has_tables else problem.problem()
+    lags = random_linear(200, 300, [])
+    problem = crc.random_problem(200, 40, 300, 0.7) if has_tables else lags.problem()
     facts, network, watch = describe(problem), network_of(problem), Watch()
     bound = declared_bounds(network)
 
