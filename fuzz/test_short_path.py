@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import crc_fast as crc
-from crc_fast.formats import alike
+from crc_fast.formats import alike, dimacs
 from crc_fast.formats.json import reader as json_reader
 from crc_fast.formats.xcsp3 import constraints as xcsp3_constraints
 from crc_ref.model.problem import store_of
@@ -163,6 +163,22 @@ def test_nor_in_dimacs(words, chunk):
     count = sum(word.startswith("0") for word in words) + 1
     text = f"p cnf 2 {count}\n{' '.join(words)} 0\n"
     assert outcome(text, "cnf", chunk=chunk) == outcome(text, "cnf")
+
+
+@given(
+    st.lists(
+        st.integers(-12, 12).filter(bool).map(str)
+        | st.sampled_from(["+1", "007", "٣", "1.0", "1e0", "1_0", "1-2", "-", "--1", "9" * 19]),
+        min_size=1,
+        max_size=3,
+    ),
+    st.sampled_from([" ", "\t", "  ", "\n", "\f", "\xa0"]),
+)
+def test_numpy_reads_literals_as_python_does(words, blank):
+    text = f"p cnf 11 {len(words)}\n" + "".join(f"{word}{blank}0\n" for word in words)
+    with patch.object(dimacs, "_plain_integers", side_effect=ValueError):
+        word_by_word = outcome(text, "cnf")
+    assert outcome(text, "cnf") == word_by_word
 
 
 def test_the_common_shapes_do_take_the_short_path():

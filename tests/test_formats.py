@@ -181,6 +181,8 @@ BAD = [
     ("cnf", "c\np cnf 3 2\n1 2 0\n\n1 2 3 0\n", "line 5: a clause of 3 literals has more than two"),
     ("cnf", "p cnf 2 1\n1 3 0\n", "line 2: literal 3 is past"),
     ("cnf", "p cnf 20 1\n1_0 0\n", "line 2: '1_0' is not a literal"),
+    ("cnf", "p cnf 2 1\n1.5 0\n", "line 2: '1.5' is not a literal"),
+    ("cnf", f"p cnf 2 1\n{2**64 + 1} 0\n", "line 2: '18446744073709551617' is not a literal"),
     ("cnf", "p cnf 2 3\n1 2 0\n", "promises 3 clauses, but there are 1"),
     ("csv", "from,to,mni,max\n", "heading min is missing; is 'mni'"),
     ("csv", "start,to,min\n", "line 1: the heading from is missing"),

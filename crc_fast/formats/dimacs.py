@@ -29,6 +29,8 @@ _COMMENT = re.compile(r"^[^\S\n]*[cC].*|(?<=\d)[^\S\n]+[cC](?!\S).*", flags=re.M
 _HEADER = re.compile(r"\s*p[^\S\n]+cnf[^\S\n]+(\d+)[^\S\n]+(\d+)[^\S\n]*$", flags=re.I | re.M)
 # The SATLIB files end with a line "%" and a stray 0.
 _TRAILER = re.compile(r"%\s*(0\s*)?")
+# For `bytes.translate`: each digit becomes 9, and what has no place in plain integers becomes ?.
+_SHAPES = re.sub(rb"[^-9 \t\n]", b"?", re.sub(rb"\d", b"9", bytes(range(256))))
 _ZEROS_MISSING = "runs over several lines, so the closing zeros are missing: end each with 0"
 
 
@@ -125,16 +127,14 @@ class _Clauses:
         return ["the last clause lacks its closing 0, so the file may be cut short"] * unclosed
 
     def _numbers(self, text: str) -> Int64s:
-        words = text.split()
         try:
-            if "_" in text:
-                raise ValueError  # int() would read 1_0 as 10
-            numbers = np.fromiter(map(int, words), dtype=np.int64, count=len(words))
-        except (ValueError, OverflowError):
-            bad = next(
-                k for k, word in enumerate(words) if not re.fullmatch(r"[-+]?\d{1,18}", word)
-            )
-            raise self._fault(text, bad, f"{excerpt(words[bad])} is not a literal") from None
+            numbers = _plain_integers(text)
+        except ValueError:
+            words = text.split()
+            for k, word in enumerate(words):
+                if not re.fullmatch(r"[-+]?\d{1,18}", word):
+                    raise self._fault(text, k, f"{excerpt(word)} is not a literal") from None
+            numbers = np.fromiter(map(int, words), dtype=np.int64)
         for stray in np.flatnonzero((numbers > self.variables) | (numbers < -self.variables))[:1]:
             raise self._fault(
                 text, stray, f"literal {numbers[stray]} is past the {self.variables} variables"
@@ -164,6 +164,15 @@ class _Clauses:
 
     def _fault(self, text: str, word: int, complaint: str) -> FormatError:
         return FormatError(f"line {self.line + _lines_before(text, word)}: {complaint}")
+
+
+def _plain_integers(text: str) -> Int64s:
+    """Several times as quick as `int`. NumPy 2.1 reads 1.5 as 1 and wraps a long number, so it is
+    shown neither."""
+    shape = text.encode().translate(_SHAPES)
+    if b"9" not in shape or b"?" in shape or b"9" * 19 in shape:
+        raise ValueError("not plain integers")
+    return np.loadtxt([text.replace("\n", " ")], dtype=np.int64, ndmin=1)
 
 
 def _lines_before(text: str, word: int) -> int:
