@@ -20,7 +20,7 @@ from benchmarks import (
     solving,
     starting,
 )
-from benchmarks.measuring import warm_up
+from benchmarks.measuring import spare_the_collector, warm_up
 
 
 def main() -> None:
@@ -75,6 +75,7 @@ def main() -> None:
     for method in ("auto", "elimination", "paper"):
         warm_up(method, instances.cycle(2, 1))
     for name in options.sections or names:
+        spare_the_collector()
         sections.get(name, partial(print, f"\n{name}: skipped, as CRC_CORPUS is not set."))()
     if headline.HEADLINES:
         headline.print_table()

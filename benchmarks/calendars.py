@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime, timedelta
 from functools import partial
 from itertools import product
@@ -16,7 +16,7 @@ from benchmarks import instances
 from benchmarks.calendar_models import ENCODINGS, Calendars
 from benchmarks.contenders import CP_SAT_SETTINGS, PATIENCE, cp_satisfiable, cp_solver
 from benchmarks.instances import Linear
-from benchmarks.measuring import best_time, timed
+from benchmarks.measuring import best_time, best_times_in_turns, timed
 from benchmarks.report import milliseconds, ratio, table
 from crc_ref.model.values import Value
 
@@ -51,11 +51,6 @@ def calendars(corpus: Path, thorough: bool) -> None:
     )
 
 
-def _in_turns(*actions: Callable[[], object]) -> list[float]:
-    rounds = [[best_time(action) for action in actions] for _ in range(3)]
-    return list(map(min, *rounds))
-
-
 def _opening_hours(lags: Linear) -> Iterator[str]:
     """The files' lags count as days: as minutes, the maximal ones could not span a night."""
     midnight = datetime.combine(_FIRST, datetime.min.time())
@@ -81,7 +76,7 @@ def _opening_hours(lags: Linear) -> Iterator[str]:
         dated = partial(solved, moments, _MINUTE, spans, limits[1])
         if not whole() or [midnight + at * _MINUTE for at in whole()] != dated():
             raise AssertionError("datetimes and integers disagree, or have no solution")
-        plain, ours = _in_turns(whole, dated)
+        plain, ours = best_times_in_turns(whole, dated)
         yield from (milliseconds(plain), ratio(ours, plain))
 
 
@@ -136,7 +131,7 @@ def _task_lists(start: date | None) -> list[str]:
         paths = {size: Path(folder, f"{size}.csv") for size in (10_000, 100_000)}
         for size, path in paths.items():
             path.write_text("".join(_tasks(size)))
-        small, large = _in_turns(*(partial(scheduled, path) for path in paths.values()))
+        small, large = best_times_in_turns(*(partial(scheduled, path) for path in paths.values()))
     return [milliseconds(small), milliseconds(large), ratio(large, small)]
 
 

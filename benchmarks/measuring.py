@@ -55,6 +55,17 @@ def best_time(action: Callable[[], object], at_least: int = 1) -> float:
     return min(timed(action)[0] for _ in repeats(at_least))
 
 
+def best_times_in_turns(*actions: Callable[[], object]) -> list[float]:
+    rounds = [[best_time(action) for action in actions] for _ in range(3)]
+    return list(map(min, *rounds))
+
+
+def spare_the_collector() -> None:
+    """Walking the benchmarks' own objects would triple the time of whoever makes many lists."""
+    gc.collect()
+    gc.freeze()
+
+
 def measure_in_turns(jobs: list[tuple[str, Instance]], rounds: int) -> list[Measured]:
     """Each job's best round. A shared machine has slow spells, which then hit no job alone."""
     measured = [[_measure(*job) for job in jobs] for _ in range(rounds)]
@@ -74,8 +85,7 @@ def _measure(contender: str, instance: Instance) -> Measured:
 def _measure_here(contender: str, instance: Instance) -> Measured:
     warm_up(contender, instance)
     build = builder(contender, instance)
-    gc.collect()
-    gc.freeze()
+    spare_the_collector()
     Path("/proc/self/clear_refs").write_text("5")
     before = _memory("VmRSS")
     builds, solves, peak = [], [], 0.0

@@ -16,7 +16,7 @@ import crc_fast as crc
 from benchmarks import instances
 from benchmarks.contenders import CP_SAT_SETTINGS
 from benchmarks.instances import Linear
-from benchmarks.measuring import best_time, measure_in_turns
+from benchmarks.measuring import best_times_in_turns, measure_in_turns
 from benchmarks.report import milliseconds, ratio, table
 from benchmarks.schedule_files import FROM_FILE
 from benchmarks.solving import BEST, Case, compared
@@ -65,7 +65,6 @@ def _dimacs(size: int = 100_000) -> None:
         )
         if len(crc.read(path).constraints) != size:
             raise AssertionError("clauses were lost")
-        ours = best_time(partial(crc.read, path))
-        peer = best_time(partial(CNF, from_file=str(path)))
+        ours, peer = best_times_in_turns(partial(crc.read, path), partial(CNF, from_file=str(path)))
     times = f"{milliseconds(ours)} ms; python-sat takes {ratio(peer, ours)} that"
     print(f"\nReading {size:,} DIMACS clauses takes {times}.")
