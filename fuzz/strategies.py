@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import cache
 from itertools import combinations
 
 from hypothesis import strategies as st
@@ -310,6 +311,7 @@ def memberships(names=("x", "y")):
     )
 
 
+@cache  # Hypothesis validates each new strategy, which costs more than drawing from this one.
 def any_trees(names=("x", "y")):
     """Arbitrary expressions, most of them not CRC."""
     terms = any_terms(names)
