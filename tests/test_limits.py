@@ -95,6 +95,7 @@ AS_THEY_STAND = {
     "windows below": (2**61, lambda n: crc.Problem().add_ranges("x", -n, 0)),
     "a distance in time": (2**63 - 1, distances_over),
     "a span": (2**62 + 1, asked(crc.solve, lambda x, y: x < y)),
+    "numbered cells": ((2**63 - 1) // 7 - 1, asked(crc.solve, lambda x, y: x // 2 <= y, 7)),
     "maxima in a goal": (
         3,
         beyond_sums(lambda n, x, y, z: sum([crc.maximum(x, y, z), *[abs(z)] * n])),

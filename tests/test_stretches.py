@@ -9,6 +9,7 @@ from itertools import islice
 import pytest
 
 import crc_fast as crc
+from benchmarks.instances import deep_acyclic
 from crc_fast.runtime import Watch
 from fuzz.test_both_ways import as_python
 from fuzz.test_questions import routed
@@ -34,6 +35,7 @@ QUESTIONS = {
         method: lambda p, method=method: crc.solve(p, method, **LIMIT)
         for method in ("propagation", "elimination", "paper")
     },
+    "ordered": lambda p: crc.solve(p, "elimination", "lexicographic", **LIMIT),
     "bounds": lambda p: crc.bounds(p, **LIMIT),
     "values": lambda p: crc.feasible_values(p, **LIMIT),
     "solutions": lambda p: list(islice(crc.solutions(p, **LIMIT), 2)),
@@ -98,6 +100,10 @@ def longest_stretches(question, problem):
     return longest
 
 
+def grown(small, large):
+    return {each for each in large if large[each] > 2 * small[each] + 10}
+
+
 @pytest.mark.parametrize("link", LINKS)
 @pytest.mark.parametrize("name", QUESTIONS)
 def test_it_is_no_longer_on_a_larger_problem(name, link):
@@ -108,4 +114,15 @@ def test_it_is_no_longer_on_a_larger_problem(name, link):
                 longest_stretches(QUESTIONS[name], ring(count, LINKS[link], is_broken))
                 for count in (12, 36)
             )
-        assert {each for each in large if large[each] > 2 * small[each] + 10} == set()
+        assert grown(small, large) == set()
+
+
+def test_nor_is_it_while_the_queue_is_sorted():
+    eager = {"crc_fast.propagation.prober.PASSES_UNSORTED": 1}
+    with tuned(SHORT_PIECES | eager), as_python(10**9):
+        small, large = (
+            longest_stretches(QUESTIONS["propagation"], deep_acyclic(count, 9).problem())
+            for count in (60, 180)
+        )
+    assert "_search" in small
+    assert grown(small, large) == set()
