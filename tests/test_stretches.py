@@ -62,28 +62,42 @@ def ring(count, link, is_broken):
     return p
 
 
+def nodes_of(kind):
+    for path in ROOT.glob("crc_*/**/*.py"):
+        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        yield from ((str(path), node) for node in nodes if isinstance(node, kind))
+
+
 @cache
 def pausing_functions():
     """A kernel with no quota is one quick pass, as a NumPy operation is, and helpers are its."""
     return {
-        (str(path), node.name)
-        for path in ROOT.glob("crc_*/**/*.py")
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        if isinstance(node, ast.FunctionDef)
-        and (
-            {*map(ast.unparse, node.decorator_list)}.isdisjoint(COMPILED)
-            or node.args.args[-1].arg in ("quota", "work_limit")
-        )
+        (path, node.name)
+        for path, node in nodes_of(ast.FunctionDef)
+        if {*map(ast.unparse, node.decorator_list)}.isdisjoint(COMPILED)
+        or node.args.args[-1].arg in ("quota", "work_limit")
+    }
+
+
+@cache
+def comprehension_lines():
+    """These are one quick pass too. From Python 3.12 they run in their function's own frame."""
+    return {
+        (path, line)
+        for path, node in nodes_of(ast.ListComp | ast.SetComp | ast.DictComp)
+        for line in range(node.lineno, node.end_lineno + 1)
     }
 
 
 def longest_stretches(question, problem):
     """For each function, the most lines that it ran between two looks."""
-    longest, stretch, counted = Counter(), Counter(), pausing_functions()
+    longest, stretch = Counter(), Counter()
+    counted, spared = pausing_functions(), comprehension_lines()
 
     def count_line(frame, *_):
-        stretch[name := frame.f_code.co_name] += 1
-        longest[name] = max(longest[name], stretch[name])
+        if (frame.f_code.co_filename, frame.f_lineno) not in spared:
+            stretch[name := frame.f_code.co_name] += 1
+            longest[name] = max(longest[name], stretch[name])
         return count_line
 
     def enter(frame, *_):
