@@ -2,7 +2,9 @@
 
 import os
 import shutil
+import zlib
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import patch
 
 import pytest
 
@@ -161,3 +163,11 @@ def test_the_tests_and_fuzzers_run_the_compiled_kernels_on_small_problems(method
     assert crc_fast.solve(crc_fast.random_problem(3, 3, 3, 0.6, planted=True), method).satisfiable
     assert len(jit._latest) >= 3 and all(each.nopython_signatures for each in jit._latest.values())
     assert not any(seconds - as_python.get(kernel, 0) for kernel, seconds in jit._spent.items())
+
+
+def test_a_checksum_starts_from_32_bits():
+    """Python 3.15 deprecates any more, which earlier ones drop in silence."""
+    compiler._checksum.cache_clear()
+    with patch.object(zlib, "crc32", wraps=zlib.crc32) as crc32:
+        compiler._checksum("crc_fast.propagation.split")
+    assert 0 < max(call.args[1] for call in crc32.call_args_list) < 2**32

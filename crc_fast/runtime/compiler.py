@@ -116,4 +116,4 @@ def _checksum(module: str) -> int:
     path = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
     source = path.read_bytes() if path.is_file() else b""
     imported = re.findall(rb"^from (crc_fast[\w.]+) import", source, flags=re.MULTILINE)
-    return zlib.crc32(source, sum(_checksum(name.decode()) for name in imported))
+    return zlib.crc32(source, sum(_checksum(name.decode()) for name in imported) % 2**32)
