@@ -151,7 +151,7 @@ class LeastSum:
         turns = (parts.leader[tied[:, 1:] >> 1] ^ tied[:, 1:]) & 1
         places = tied[turns[:, 0] != turns[:, 1], 0]
         if len(places) or links.max(initial=NO_LINK) != NO_LINK:
-            culprit = self._term(places[0]) if len(places) else self._cited(links.max())
+            culprit = self._term(places[0]) if len(places) else self._cited(int(links.max()))
             raise NoRouteError(
                 "whichever variables are reversed, an upper bound can force a lower one, as "
                 f"through {culprit}. {_HARD}"

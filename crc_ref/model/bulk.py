@@ -132,7 +132,7 @@ def _unrounded(values: ArrayLike | Number) -> Numbers:
 
 def _fits_int64(array: Numbers) -> bool:
     if array.dtype == np.uint64:
-        return bool(array.max(initial=0) < 2**63)
+        return int(array.max(initial=0)) < 2**63
     return array.dtype.kind in "biu" or array.size == 0
 
 
