@@ -58,3 +58,13 @@ def test_a_damaged_answer(number, saved, data):
         assert status == 0
     elif key == "objective":
         assert status == 1
+
+
+@pytest.mark.parametrize("junk", [{}, "", None])
+def test_solutions_that_are_no_list(junk, saved):
+    problem, text = saved(0)
+    path = problem.with_name("answer.json")
+    path.write_text(json.dumps(json.loads(text) | {"solutions": junk}))
+    status, _, complaint = run("verify", problem, path)
+    assert status == 2
+    assert '"solutions" must be a list' in complaint

@@ -61,6 +61,8 @@ def _saved_solutions(answer: dict[str, Value], problem: Problem) -> list[Solutio
     names = names_by_text(problem)
     saved = [answer]
     if "solution" in answer and ("satisfiable" in answer or "solution" not in names):
+        if not isinstance(answer.get("solutions", []), list):
+            raise ValueError('"solutions" must be a list')
         saved = [answer["solution"], *answer.get("solutions", [])[1:]]
         if answer.get("solutions", saved)[:1] != saved[:1]:
             saved += answer["solutions"][:1]
