@@ -61,11 +61,12 @@ def _saved_solutions(answer: dict[str, Value], problem: Problem) -> list[Solutio
     names = names_by_text(problem)
     saved = [answer]
     if "solution" in answer and ("satisfiable" in answer or "solution" not in names):
-        if not isinstance(answer.get("solutions", []), list):
+        listed = answer.get("solutions", [])
+        if not isinstance(listed, list):
             raise ValueError('"solutions" must be a list')
-        saved = [answer["solution"], *answer.get("solutions", [])[1:]]
-        if answer.get("solutions", saved)[:1] != saved[:1]:
-            saved += answer["solutions"][:1]
+        saved = [answer["solution"], *listed[1:]]
+        if listed[:1] != saved[:1]:
+            saved += listed[:1]
     if not all(isinstance(solution, dict) for solution in saved):
         raise ValueError('it holds no solution; to check "unsatisfiable", save explain --json')
     return [{names.get(key, key): decode(value) for key, value in each.items()} for each in saved]
