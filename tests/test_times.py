@@ -424,7 +424,10 @@ def test_json_names_its_calendars():
     ("top", "message"),
     [
         ({"variables": {"x": "09:00..17:00"}}, "needs a step"),
-        ({"variables": {"x": "2027-02-30..2027-03-31"}}, "is no time: day .* range"),
+        (
+            {"variables": {"x": "2027-02-30..2027-03-31"}},
+            "is no time: day (is out of|30 must be in) range",
+        ),
         ({"variables": {"x": "2027-03-01 9:00..2027-03-02 9:00 step 1h in Mars"}}, "no time zone"),
         ({"variables": {"x": "2027-03-01..2027-03-09 in UTC"}}, "only datetimes"),
         ({"variables": {"x": "0..1 step 0.12345678901234567891"}}, "as decimals"),
