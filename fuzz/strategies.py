@@ -291,17 +291,19 @@ def specs(draw, most=6, far=False):
     return draw(mixed_specs(family < 3, most, origins))
 
 
+def arithmetic_on(terms):
+    return (
+        st.tuples(st.sampled_from(["+", "-", "max", "min"]), terms, terms | SMALL)
+        | st.tuples(st.just("*"), st.sampled_from(FACTORS), terms)
+        | st.tuples(st.sampled_from(["//", "%", "/"]), terms, st.sampled_from(DIVISORS))
+        | st.tuples(st.sampled_from(["abs", "neg"]), terms)
+    )
+
+
 def any_terms(names):
-    return st.recursive(
-        st.sampled_from([*names * 3, *(("cost", name) for name in names)]),
-        lambda inner: (
-            st.tuples(st.sampled_from(["+", "-", "max", "min"]), inner, inner | SMALL)
-            | st.tuples(st.just("*"), st.sampled_from(FACTORS), inner)
-            | st.tuples(st.sampled_from(["//", "%", "/"]), inner, st.sampled_from(DIVISORS))
-            | st.tuples(st.sampled_from(["abs", "neg"]), inner)
-        ),
-        max_leaves=3,
-    ).filter(lambda term: repr(term).count("'") <= 14)
+    leaves = st.sampled_from([*names * 3, *(("cost", name) for name in names)])
+    terms = st.recursive(leaves, arithmetic_on, max_leaves=3)
+    return terms.filter(lambda term: repr(term).count("'") <= 14)
 
 
 def memberships(names=("x", "y")):
