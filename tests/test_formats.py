@@ -145,6 +145,16 @@ def test_dimacs(text, solutions, read):
     assert all_solutions(crc, read("a.cnf", text)) == solutions
 
 
+@pytest.mark.parametrize("width", [3, 19, 20, 64])
+def test_literals_may_be_padded_with_zeros(width, command, tmp_path):
+    def padded(*literals):
+        return " ".join(f"{literal:0{width}}" for literal in literals)
+
+    (tmp_path / "a.cnf").write_text(f"p cnf 2 2\n{padded(1, 2, 0, -1, 0)}\n")
+    assert all_solutions(crc, crc.read(tmp_path / "a.cnf")) == [(0, 1)]
+    assert command("verify", tmp_path / "a.cnf", "-", given=f"v {padded(-1, 2, 0)}")[0] == 0
+
+
 def with_constraint(constraint):
     return json.dumps(
         {"variables": {"x": "0..3", "y": "0..3", "z": [1, 2]}, "constraints": [constraint]}

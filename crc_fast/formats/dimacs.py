@@ -27,6 +27,8 @@ from crc_ref.model.values import Solution
 MAX_LITERALS = 1000
 _COMMENT = re.compile(r"^[^\S\n]*[cC].*|(?<=\d)[^\S\n]+[cC](?!\S).*", flags=re.MULTILINE)
 _HEADER = re.compile(r"\s*p[^\S\n]+cnf[^\S\n]+(\d+)[^\S\n]+(\d+)[^\S\n]*$", flags=re.I | re.M)
+# Fits in 64 bits, and may be padded to a fixed width.
+_LITERAL = re.compile(r"[-+]?0{0,99}\d{1,18}")
 # The SATLIB files end with a line "%" and a stray 0.
 _TRAILER = re.compile(r"%\s*(0\s*)?")
 # For `bytes.translate`: each digit becomes 9, and what has no place in plain integers becomes ?.
@@ -132,7 +134,7 @@ class _Clauses:
         except ValueError:
             words = text.split()
             for k, word in enumerate(words):
-                if not re.fullmatch(r"[-+]?\d{1,18}", word):
+                if not _LITERAL.fullmatch(word):
                     raise self._fault(text, k, f"{excerpt(word)} is not a literal") from None
             numbers = np.fromiter(map(int, words), dtype=np.int64)
         for stray in np.flatnonzero((numbers > self.variables) | (numbers < -self.variables))[:1]:
@@ -234,7 +236,7 @@ def parse_answer(source: Source, problem: Problem) -> Solution:
                 f'it says {excerpt(status)}; to check "unsatisfiable", save explain --json'
             )
     words = " ".join(lines).split()
-    if not lines or not all(re.fullmatch(r"[-+]?[0-9]{1,18}", word) for word in words):
+    if not lines or not all(map(_LITERAL.fullmatch, words)):
         raise FormatError('expected JSON, or "v" lines with a literal for each variable')
     literals, solution = list(map(int, words)), {}
     for literal in literals[: -1 if literals[-1:] == [0] else None]:
