@@ -159,3 +159,22 @@ def test_xcsp3_gets_the_list_forms_and_refuses_fractions(tmp_path):
 def test_an_objective_of_one_number_is_set_aside_with_its_cause(kind):
     document = document_in(xcsp3(f'><minimize type="{kind}">5</minimize>'), "xml")
     assert document.unmet_goal.endswith("it has no variable")
+
+
+@pytest.mark.filterwarnings("ignore:.*but ACE and Choco do not")
+@pytest.mark.parametrize(
+    ("flat", "value"),
+    [
+        (lambda x, word: crc.cost(x, [0, 0, 0]), 0),
+        (lambda x, word: crc.cost(word, [0, 0]) - 2, -2),
+        (lambda x, word: 0 * abs(x) + 3, 3),
+        (lambda x, word: abs(0 * abs(x) - 4), 4),
+        (lambda x, word: crc.maximum(crc.cost(word, [0, 0]), 5), 5),
+    ],
+)
+def test_an_objective_that_comes_to_a_constant_is_read_back(flat, value, tmp_path):
+    p, x = problem_with("x", range(3))
+    goals = [flat(x, p.add_variable("word", ["a", "b"])), x]
+    write_document(Document(p, goals, True), str(tmp_path / "a.xml"))
+    again = document_in((tmp_path / "a.xml").read_text(), "xml")
+    assert crc.solve(again.problem, maximize=again.goal).objective == [value, 2]

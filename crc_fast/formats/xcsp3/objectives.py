@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from functools import reduce
 from operator import add
@@ -132,18 +133,22 @@ def written_objectives(document: Document, ids: list[str]) -> Element:
     if len(goals) > 1:
         section.set("combination", "lexico")
     for goal in goals:
-        speller.fill(SubElement(section, sense), terms_of(goal))
+        speller.fill(SubElement(section, sense), goal)
     return section
 
 
 class _Speller:
     def __init__(self, document: Document, ids: list[str]) -> None:
         self._store: Store = store_of(document.problem)
-        self._ids = ids
+        self._ids, self._known = ids, set(ids)
 
-    def fill(self, element: Element, terms: Terms) -> None:
+    def fill(self, element: Element, goal: Expression) -> None:
         """Solvers do best with the lists, which cannot hold a constant."""
+        terms = terms_of(goal)
         addends = list(self._addends(terms))
+        if all(self._known.isdisjoint(re.split("[(),]", text)) for _, text in addends):
+            element.text = f"add({self._total(terms)},{self._zero(goal)})"
+            return
         match terms:
             case (0, linear, [(1, Operation(operator="maximum" | "minimum") as term)]) if (
                 not linear
@@ -159,6 +164,13 @@ class _Speller:
         element.set("type", "sum")
         SubElement(element, "list").text = " ".join(text for _, text in addends)
         SubElement(element, "coeffs").text = " ".join(_whole(weight) for weight, _ in addends)
+
+    def _zero(self, goal: Expression) -> str:
+        """Said of a variable, since an objective needs one even if all its costs are 0."""
+        x = self._store.variable(next(positions_in(goal)))
+        name = self._ids[x.position]
+        number = name if x.domain.is_integer else f"eq({name},{spelled(x.domain[0])})"
+        return f"mul(0,{number})"
 
     def _total(self, terms: Terms) -> str:
         addends = [
