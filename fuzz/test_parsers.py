@@ -5,10 +5,11 @@ import re
 import warnings
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import crc_fast as crc
+from fuzz.specs import Rule, Spec
 from fuzz.strategies import near_misses, specs
 from fuzz.values import fits_json, fits_text
 from tests.helpers import ROOT
@@ -186,8 +187,17 @@ def test_json_of_the_wrong_shape(junk, folder, data):
     assert_problem_or_refusal(folder / "a.json", json.dumps(whole).encode())
 
 
+def as_xor(texts):
+    """Where a condition is too deep for text, != comes back as ^, whose chains need no brackets."""
+    return re.sub("[()]", "", repr(texts)).replace("!=", "^")
+
+
+CHAIN_OF_XORS = ("!=", ("<=", "x", 0), ("^", ("<=", "x", 0), ("isin", ("%", "x", 2), 0, 0, 0)))
+
+
 @pytest.mark.filterwarnings("ignore:.*but ACE and Choco do not")
 @given(spec=specs(most=4) | near_misses())
+@example(spec=Spec((range(2), range(2)), (Rule("expression", 0, 1, CHAIN_OF_XORS),)))
 def test_a_round_trip_loses_nothing(spec, folder):
     problem = spec.problem()
     if not all(map(fits_json, spec.domains)):
@@ -202,11 +212,10 @@ def test_a_round_trip_loses_nothing(spec, folder):
         rule.form != "predicate" and (is_spelled or rule.form != "expression")
         for rule in spec.rules
     ):
-        # JSON has one word for != and ^ between conditions that are too deep for text.
-        sign = "^" if '"xor"' in (folder / "a.json").read_text(encoding="utf-8") else "!="
         (variables, texts), (expected, written) = described(again), described(problem)
-        assert variables == expected
-        assert repr(texts).replace("!=", sign) == repr(written).replace("!=", sign)
+        if '"xor"' in (folder / "a.json").read_text(encoding="utf-8"):
+            texts, written = as_xor(texts), as_xor(written)
+        assert (variables, texts) == (expected, written)
     if all(
         isinstance(value, int | str) and value != "" for domain in spec.domains for value in domain
     ):
