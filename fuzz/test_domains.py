@@ -8,7 +8,7 @@ from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from functools import reduce
-from itertools import product
+from itertools import combinations, product
 from operator import add, mul
 
 import numpy as np
@@ -94,6 +94,16 @@ def test_a_domain_answers_as_its_list_does(kind, rng):
         assert counts_below(domain, np.array(marks, object)).tolist() == expected
 
 
+def test_a_range_from_any_edge_to_any_other_keeps_its_ends():
+    for (first, last), step in product(combinations(sorted(set(EDGES)), 2), (1, 3)):
+        span = range(first, last + 1, step)
+        domain, ends = crc.Domain(span), [span[0], span[-1]]
+        places = [0, (last - first) // step]
+        assert positions_of(domain, ends).tolist() == places
+        assert ticks_at(domain, np.array(places, object)).tolist() == ends
+        assert counts_below(domain, np.array(ends, object)).tolist() == places
+
+
 @given(st.lists(KIND, min_size=2, max_size=4), RANDOM)
 def test_a_problem_and_a_solver_keep_each_domain_apart(kinds, rng):
     problem, expected = crc.Problem(), {}
@@ -123,6 +133,11 @@ def test_any_two_domains_of_numbers_compare_by_size():
         found = grid(normal_form(COMPARE[sign](x, y)), {0: x.domain, 1: y.domain}, everywhere)
         rows, columns = (list(map(decimal, values)) for values in both)
         assert found.tolist() == [[COMPARE[sign](a, b) for b in columns] for a in rows]
+
+
+def test_a_set_of_mixed_kinds_is_listed_with_its_numbers_first():
+    x = crc.Problem().add_variable("x", ["b", 10, None, 2, "a"])
+    assert repr(x.isin({"b", 10, None, 2})) == repr(x.isin([2, 10, "b", None]))
 
 
 def test_two_integers_are_taken_for_a_range_just_if_others_lie_between():
@@ -158,3 +173,12 @@ def test_a_table_keeps_the_pairs_that_lie_in_its_domains(sizes, rng):
     inside = sorted({(a, b) for a, b in pairs if a in range(sizes[0]) and b in range(sizes[1])})
     for holder in (list, sorted, np.array, lambda rows: map(iter, rows)):
         assert crc.table(x, y, holder(pairs)).pairs() == inside
+
+
+@given(st.booleans(), RANDOM)
+def test_a_table_answers_for_any_few_of_its_rows_and_columns(allowed, rng):
+    x, y = crc.Problem().add_variables("xy", range(6))
+    pairs = rng.sample(list(product(range(6), repeat=2)), rng.randint(1, 20))
+    rows, columns = (rng.choices(range(6), k=rng.randint(1, 4)) for _ in "xy")
+    found = crc.table(x, y, pairs, allowed=allowed).relates_each(*np.ix_(rows, columns))
+    assert found.tolist() == [[((a, b) in pairs) == allowed for b in columns] for a in rows]

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 from hypothesis import given, settings
@@ -59,6 +60,24 @@ def test_arithmetic_never_wraps(spec):
     assert crc_fast.feasible_values(problem) == feasible_by_brute_force(spec)
     if not spec.satisfiable():
         assert_proved(problem, crc_fast.explain(problem))
+
+
+def test_rows_added_to_a_solver_never_wrap():
+    edges = [range(-(2**61), 2 - 2**61), range(2**61 - 1, 2**61 + 1)]
+    for xs, ys, a, b in product(edges, edges, *[(-2, -1, 1, 2)] * 2):
+        problem = crc_fast.Problem()
+        x, y = problem.add_variable("x", xs), problem.add_variable("y", ys)
+        solver = crc_fast.Solver(problem)
+        sums = [a * u + b * v for u in xs for v in ys]
+        for c in (0, min(sums) - 1, min(sums), max(sums)):
+            solver.push()
+            solver.add(a * x + b * y <= c)
+            allowed = [(u, v) for u in xs for v in ys if a * u + b * v <= c]
+            ends = {
+                name: (min(of), max(of)) for name, *of in zip("xy", *allowed, strict=True) if of
+            }
+            assert solver.bounds() == (ends or None)
+            solver.pop()
 
 
 @st.composite

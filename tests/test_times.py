@@ -336,6 +336,8 @@ def test_a_grid_is_never_expanded():
         (ValueError, "finite", lambda a, t, z: Domain.grid(0, float("inf"), 0.5)),
         (ValueError, "Decimal or a Fraction", lambda a, t, z: Domain.grid(0, 1, 1 / 3)),
         (TypeError, "between two dates", lambda a, t, z: Domain.workdays(0, 9)),
+        (TypeError, "two dates", lambda a, t, z: Domain.workdays("2027-03-01T09", "2027-03-09T00")),
+        (TypeError, "two dates", lambda a, t, z: Domain.workdays("2027-03-01T00", "2027-03-09T17")),
         (
             TypeError,
             "holidays are dates",
