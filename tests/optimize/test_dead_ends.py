@@ -11,6 +11,8 @@ from scipy.optimize import isotonic_regression
 
 import crc_fast
 from crc_fast import cost, maximum, minimum
+from crc_fast.engine.flow import descent
+from crc_fast.engine.flow.closure import Closure
 from crc_fast.lowering import Ledger
 from crc_fast.optimize.least_sum import LeastSum
 from tests.support.problems import problem_with
@@ -287,6 +289,16 @@ def test_a_refusal_names_the_variable_whose_values_are_uneven():
     p.add(wait >= 3)
     with pytest.raises(crc_fast.LimitError, match="the values of y are not evenly spaced"):
         crc_fast.solve(p, minimize=abs(wait - 5) + crc_fast.elapsed(0, x, calendar) * 2 - y)
+
+
+def test_a_descent_makes_no_move_that_saves_nothing():
+    p, w, x, y, z = problem_with("wxyz", range(10**18))
+    p.add([y <= z, y <= x + 10**18 // 2])
+    # Raising w, y and z together is free, and in 64 bits it may be rounded to a saving.
+    goal = 10**6 * (x - 5) ** 2 + 2 * maximum(w, y, z) - w - y
+    cuts = [Closure] * 2000
+    with patch.object(descent, "Closure", side_effect=lambda *graph: cuts.pop()(*graph)):
+        assert proved(p, goal) == 0
 
 
 def test_a_later_goal_leaves_an_earlier_sum_its_flow():

@@ -30,6 +30,12 @@ class Closure:
     def is_chosen(self) -> Flags:
         return np.equal(self._flow.label, CHOSEN)
 
+    @property
+    def is_profitable(self) -> bool:
+        """Whether the set gains anything. If the gains are huge, it may only break even."""
+        is_root = self._flow.forest["parent"] == NONE
+        return bool((self._flow.held[is_root] > 0).any())
+
     def coupled_arcs(self) -> Int64s:
         return np.flatnonzero(self._graph.prices)
 

@@ -132,9 +132,12 @@ class _Descent:
         tails, heads = (self._tails[is_tight], self._heads[is_tight])[::way]
         forced = np.append(tails, stuck), np.append(heads, np.full_like(stuck, root))
         graph = self._implications(*forced, costs.stiffnesses * step)
-        is_moved = Closure(graph, gains, self._deadline).is_chosen
-        potentials += way * step * is_moved
-        return bool(is_moved.any())
+        closure = Closure(graph, gains, self._deadline)
+        # Moves that save nothing could go on for the whole length of a range.
+        if not closure.is_profitable:
+            return False
+        potentials += way * step * closure.is_chosen
+        return True
 
     def _implications(self, tails: Int64s, heads: Int64s, prices: ExactNumbers) -> Implications:
         """Build the graph of a move. To move just one end of a spring costs its price."""
