@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Mapping, Sequence
 from typing import TypeVar
 
 import numpy as np
 
 from crc_ref.checkers.bisection import allows_some
-from crc_ref.checkers.buckets import NEVER, Table
+from crc_ref.checkers.buckets import MAX_CELLS, NEVER, Table, require_few_cells
 from crc_ref.checkers.interval_arithmetic import Box
 from crc_ref.checkers.lagrangian import Lagrangian
 from crc_ref.checkers.parsing import MalformedError, read_sum_step, read_text
@@ -163,8 +164,9 @@ class _CaseChecker(Checker):
         is_part = len(scope) == 1 and scope[0] in spans
         require(is_whole or is_part, "a table is on other variables than its constraint")
         if is_whole:
+            require_few_cells(math.prod(span.stop - span.start for span in spans.values()))
             axes = {x: np.arange(span.start, span.stop) for x, span in spans.items()}
-            scope, allowed = list(spans), truth_table(constraint.condition, axes)
+            scope, allowed = list(spans), truth_table(constraint.condition, axes, MAX_CELLS)
         else:
             boxes = (spans | {scope[0]: range(at, at + 1)} for at in spans[scope[0]])
             allowed = np.array([allows_some(constraint, each) for each in boxes])

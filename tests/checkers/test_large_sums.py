@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import crc_fast as crc
+from crc_ref.checkers import buckets, optima
 from crc_ref.checkers.lagrangian import Lagrangian
 from crc_ref.model.storage import Store
 
@@ -52,3 +53,17 @@ def test_a_gap_that_is_one_too_great_is_refused(way):
     lag[3] += 1
     with pytest.raises(crc.CheckError, match="allows a smaller gap"):
         crc.check_optimum(p, crc.solve(p, minimize=goal).solution, proof, minimize=goal)
+
+
+def test_a_table_past_the_checkers_limit_is_refused_before_it_is_made():
+    p = crc.Problem()
+    x, y, z = p.add_variables("xyz", range(30))
+    p.add([x + 2 * y >= 9, y + z >= 9, x + z >= 9])
+    goal = x % 7 - y % 5 + 3 * y + z % 3 + z
+    solution, proof = crc.solve(p, minimize=goal).solution, crc.explain(p, minimize=goal)
+    with (
+        patch.object(buckets, "MAX_CELLS", 100),
+        patch.object(optima, "truth_table", side_effect=AssertionError),
+        pytest.raises(crc.LimitError, match="checking a sum would take a table of over 100 cells"),
+    ):
+        crc.check_optimum(p, solution, proof, minimize=goal)
