@@ -12,7 +12,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from itertools import product
 from operator import attrgetter
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from crc_fast.engine.flow import MAX_CELLS
 from crc_fast.engine.propagation import IncrementalNetwork
@@ -27,6 +27,9 @@ from crc_ref.model.forms import LinearSum, grain_of
 from crc_ref.model.objectives import Best, Case, Goal, cases_of, limit_on
 from crc_ref.model.storage import cited
 from crc_ref.model.values import BY_SEARCH, Rational
+
+# Tells whether a goal that could be bisected is first to be tried as a sum.
+Preference: TypeAlias = Callable[[Goal], bool]
 
 # Each limit is tried as a constraint at this position, which no real constraint has.
 _LIMIT_POSITION = 2**32 - 2
@@ -85,10 +88,8 @@ class Optimizer:
             ledger.axes, Setting(self._store, self._cited, solved.deadline, memory_limit)
         )
         solved.close_upper()
-        refusal = self._improve_all(goals, prefers_sums=False)
-        # A bisected goal leaves a limit behind, which may be what bars a later one's flow.
-        was_bisected = len(self._sums) < len(self.bests)
-        if refusal and (not was_bisected or self._improve_all(goals, prefers_sums=True)):
+        refusal = self._improve_all(goals, self._is_quicker_as_a_sum)
+        if refusal and all(self._improve_all(goals, each) for each in self._other_preferences()):
             raise LimitError(refusal)
 
     @property
@@ -96,7 +97,20 @@ class Optimizer:
         """The least amount of each goal's sum."""
         return [best.amount for best in self.bests]
 
-    def _improve_all(self, goals: Sequence[Goal], prefers_sums: bool) -> str | None:
+    def _other_preferences(self) -> list[Preference]:
+        """List what else to try, once a goal has been refused after those in `bests`.
+
+        The limit that a bisection leaves may bar a later flow. A sum leaves no limit, so it does
+        not narrow the domains for a later goal that must list them.
+        """
+        preferences: list[Preference] = []
+        if len(self._sums) < len(self.bests):
+            preferences.append(lambda goal: True)
+        if any(cases_of(best.goal.terms, self._store) for best in self._sums):
+            preferences.append(lambda goal: False)
+        return preferences
+
+    def _improve_all(self, goals: Sequence[Goal], prefers_sum: Preference) -> str | None:
         """Optimize all the goals from the start. Return why one has no route, or else None."""
         self.bests: list[Best] = []
         # Those of `bests` that were minimized as sums, and not bisected.
@@ -105,7 +119,7 @@ class Optimizer:
         self._branches = [Branch([], [])]
         with ExitStack() as kept:
             for count, goal in enumerate(goals, start=1):
-                if obstacles := self._improve(goal, count == len(goals), prefers_sums):
+                if obstacles := self._improve(goal, count == len(goals), prefers_sum):
                     verb = "minimize" if goal.sign > 0 else "maximize"
                     return f"no route can {verb} {goal}. {' '.join(obstacles)} {BY_SEARCH}"
                 if len(self._branches) == 1 and self._branches[0].limits:
@@ -114,7 +128,7 @@ class Optimizer:
                     self._branches = [self._branches[0]._replace(limits=[])]
         return None
 
-    def _improve(self, goal: Goal, is_last: bool, prefers_sums: bool) -> list[str]:
+    def _improve(self, goal: Goal, is_last: bool, prefers_sum: Preference) -> list[str]:
         """Make the goal as good as it can be without worsening an earlier one.
 
         If that fails, return sentences that say why each route did.
@@ -122,7 +136,7 @@ class Optimizer:
         cases = cases_of(goal.terms, self._store)
         obstacle = "a limit on it would tie more than two variables"
         if cases is not None:
-            if prefers_sums or self._is_quicker_as_a_sum(goal):
+            if prefers_sum(goal):
                 with suppress(NoRouteError):
                     self._by_sum(goal, tuning.CELLS_BEFORE_BISECTION)
                     return []

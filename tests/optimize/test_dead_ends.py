@@ -308,3 +308,16 @@ def test_a_later_goal_leaves_an_earlier_sum_its_flow():
     slower = {"_by_cut": None, "_by_buckets": None}
     with patch.multiple(LeastSum, **slower):
         assert proved(p, goals) == [0, -16]
+
+
+@pytest.mark.parametrize(
+    ("write", "least"),
+    [
+        (lambda a, b, x, y: [abs(a - 3) + abs(b - 5), x + y, x % 7 - y], [0, 1, -1]),
+        (lambda a, b, x, y: [abs(x - 5) + abs(y - 9), x % 3 + y % 4], [0, 3]),
+    ],
+)
+def test_a_goal_is_bisected_if_a_later_one_needs_the_narrower_domains(write, least):
+    p, a, b, x, y = problem_with("abxy", HUGE)
+    p.add([a < b, x < y])
+    assert proved(p, write(a, b, x, y)) == least
