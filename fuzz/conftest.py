@@ -6,12 +6,13 @@ from collections import Counter, defaultdict
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
+from hypothesis.database import DirectoryBasedExampleDatabase
 from hypothesis.internal.conjecture.providers import AVAILABLE_PROVIDERS
 
 # Under its own name, Hypothesis spends most examples on slight changes to earlier ones. As a
 # backend of another name it draws each afresh, and still shrinks what fails.
 AVAILABLE_PROVIDERS["afresh"] = AVAILABLE_PROVIDERS["hypothesis"]
-COMMON = {"backend": "afresh", "deadline": None, "database": None}
+COMMON = {"backend": "afresh", "deadline": None}
 COMMON |= {"suppress_health_check": list(HealthCheck)}
 
 
@@ -28,8 +29,14 @@ settings.register_profile(
     phases=[Phase.generate],
     report_multiple_bugs=False,
 )
+# A failure is saved as soon as it is met, so it outlives a run that is stopped while shrinking.
 settings.register_profile(
-    "campaign", max_examples=examples(2500), derandomize=False, print_blob=True, **COMMON
+    "campaign",
+    max_examples=examples(2500),
+    derandomize=False,
+    database=DirectoryBasedExampleDatabase(".hypothesis/examples"),
+    print_blob=True,
+    **COMMON,
 )
 settings.load_profile("quick")
 
