@@ -32,7 +32,18 @@ class Reach(NamedTuple):
 
 def forked(work, tasks, jobs):
     """Each task with the last thing that `work(task)` gave before it ended or died."""
-    tasks, running, latest = iter(tasks), {}, {}
+    running = {}
+    try:
+        yield from _outcomes(work, iter(tasks), jobs, running)
+    finally:
+        # If the caller stops early, these would block on their pipes, and Python would not exit.
+        for _, process in running.values():
+            process.kill()
+            process.join()
+
+
+def _outcomes(work, tasks, jobs, running):
+    latest = {}
     while True:
         while len(running) < jobs and (task := next(tasks, None)) is not None:
             ours, theirs = get_context("fork").Pipe(duplex=False)

@@ -22,3 +22,19 @@ def test_a_harmless_mutant_survives_and_a_harmful_one_is_killed():
     run = python("-c", PROGRAM, cwd=ROOT)
     verdicts = "[('1 -> 2', False), ('max(widest, 1) -> min(widest, 1)', True)] []"
     assert run.stdout.strip().endswith(verdicts), run
+
+
+STOPPING_EARLY = """
+import multiprocessing, signal
+from fuzz.mutation.trials import forked
+
+for _ in forked(lambda is_endless: [is_endless and signal.pause()], [True, False], jobs=2):
+    break
+print(len(left := multiprocessing.active_children()))
+for process in left:
+    process.kill()
+"""
+
+
+def test_no_trial_outlives_a_run_that_stops_early():
+    assert python("-c", STOPPING_EARLY, cwd=ROOT).stdout.strip() == "0"
