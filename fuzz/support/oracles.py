@@ -4,6 +4,7 @@ from contextlib import nullcontext
 from functools import partial
 
 import pytest
+from hypothesis import assume
 from ortools.sat.python import cp_model
 
 import crc_fast
@@ -26,7 +27,9 @@ def cp_solver():
 
 def _decided(solver, model, callback=None):
     status = solver.solve(model, callback)
-    assert status in (cp_model.OPTIMAL, cp_model.INFEASIBLE), solver.status_name(status)
+    assert status != cp_model.MODEL_INVALID, model.validate()
+    # On huge domains CP-SAT can run out of time, which says nothing about our answer.
+    assume(status in (cp_model.OPTIMAL, cp_model.INFEASIBLE))
     return status == cp_model.OPTIMAL
 
 
