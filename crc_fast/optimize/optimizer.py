@@ -29,7 +29,7 @@ from crc_ref.model.storage import cited
 from crc_ref.model.values import BY_SEARCH, Rational
 
 # Tells whether a goal that could be bisected is first to be tried as a sum.
-Preference: TypeAlias = Callable[[Goal], bool]
+Preference: TypeAlias = Callable[[Goal, list[Case]], bool]
 
 # Each limit is tried as a constraint at this position, which no real constraint has.
 _LIMIT_POSITION = 2**32 - 2
@@ -105,9 +105,9 @@ class Optimizer:
         """
         preferences: list[Preference] = []
         if len(self._sums) < len(self.bests):
-            preferences.append(lambda goal: True)
+            preferences.append(lambda goal, cases: True)
         if any(cases_of(best.goal.terms, self._store) for best in self._sums):
-            preferences.append(lambda goal: False)
+            preferences.append(lambda goal, cases: False)
         return preferences
 
     def _improve_all(self, goals: Sequence[Goal], prefers_sum: Preference) -> str | None:
@@ -136,7 +136,7 @@ class Optimizer:
         cases = cases_of(goal.terms, self._store)
         obstacle = "a limit on it would tie more than two variables"
         if cases is not None:
-            if prefers_sum(goal):
+            if prefers_sum(goal, cases):
                 with suppress(NoRouteError):
                     self._by_sum(goal, tuning.CELLS_BEFORE_BISECTION)
                     return []
@@ -155,8 +155,11 @@ class Optimizer:
             return [f"Bisection cannot, as {obstacle}.", str(refusal)]
         return []
 
-    def _is_quicker_as_a_sum(self, goal: Goal) -> bool:
-        """Tell whether a flow is likely to be quicker than bisection."""
+    def _is_quicker_as_a_sum(self, goal: Goal, cases: list[Case]) -> bool:
+        """Tell whether a flow or a few small tables are likely to be quicker than bisection."""
+        # A maximum of minima multiplies out to far more cases than it has operands.
+        if len(cases) > tuning.MANY_CASES and any(len(case) > 1 for case in cases):
+            return True
         _, linear, others = goal.terms
         # After a sum, each step of a bisection would need a flow of its own. And a limit on several
         # terms is seldom a lag, so it would leave that sum only the slower routes.

@@ -117,6 +117,8 @@ FEWEST_ROWS_COUNTED = 100
 FIRST_PRIORITY = 1 << 10
 # A goal that could be bisected is first tried as a sum, if its tables have at most so many cells.
 CELLS_BEFORE_BISECTION = 10**6
+# So is a goal of nested maxima and minima that multiplies out to more cases than this.
+MANY_CASES = 32
 # This many constraints may be set aside to make an unsatisfiable problem incremental again.
 MOST_SET_ASIDE = 4
 # Adds with no question between may take this many steps for each link, before they are only noted.

@@ -35,6 +35,7 @@ KNOBS = {
     "crc_fast.runtime.tuning.FEW_VALUES_FOR_SCATTERING": [0],
     "crc_fast.runtime.tuning.FIRST_PRIORITY": [2],
     "crc_fast.runtime.tuning.CELLS_BEFORE_BISECTION": [0],
+    "crc_fast.runtime.tuning.MANY_CASES": [0],
     "crc_fast.lowering.term_tables._CELLS_AT_ONCE": [1, 7],
     "crc_fast.engine.flow.buckets._CELLS_AT_ONCE": [0, 9],
     "crc_fast.runtime.tuning.STEPS_PER_LINK_ADDING": [0],

@@ -10,6 +10,7 @@ import pytest
 from scipy.optimize import isotonic_regression
 
 import crc_fast
+import crc_ref
 from crc_fast import cost, maximum, minimum
 from crc_fast.engine.flow import descent
 from crc_fast.engine.flow.closure import Closure
@@ -176,6 +177,15 @@ def test_a_few_bends_on_small_domains_are_not_multiplied_out():
     goal = abs(x - 3) + abs(y - 5) + abs(x + y - 7) + minimum(x, y, 4)
     with patch.object(Ledger, "links_of", side_effect=AssertionError("a limit was tried")):
         assert proved(p, goal) == 3
+
+
+def test_a_maximum_of_minima_on_small_domains_is_not_multiplied_out():
+    p, x, y = problem_with("xy", range(10))
+    p.add(x <= y)
+    goal = maximum(minimum(x - k, y + k, 2 * k - x, k - y) for k in range(5))
+    least = crc_ref.solve(p, minimize=goal).objective
+    with patch.object(Ledger, "links_of", side_effect=AssertionError("a limit was tried")):
+        assert proved(p, goal) == least
 
 
 def calls_for(owner, name, write, count):
