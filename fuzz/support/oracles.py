@@ -4,7 +4,7 @@ from contextlib import nullcontext
 from functools import partial
 
 import pytest
-from hypothesis import assume
+from hypothesis import reject
 from ortools.sat.python import cp_model
 
 import crc_fast
@@ -28,8 +28,9 @@ def cp_solver():
 def _decided(solver, model, callback=None):
     status = solver.solve(model, callback)
     assert status != cp_model.MODEL_INVALID, model.validate()
-    # On huge domains CP-SAT can run out of time, which says nothing about our answer.
-    assume(status in (cp_model.OPTIMAL, cp_model.INFEASIBLE))
+    if status not in (cp_model.OPTIMAL, cp_model.INFEASIBLE):
+        # It ran out of time, as it can on huge domains. That says nothing about our answer.
+        reject()
     return status == cp_model.OPTIMAL
 
 
