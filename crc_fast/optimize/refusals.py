@@ -40,7 +40,7 @@ class Refusals:
             cause = f"over {MAX_ARCS:,} arcs, which is our limit"
         return NoRouteError(
             f"A flow cannot, as {self._against_a_flow()}. A minimum cut could, but it must weigh "
-            f"{literals + cells:,.0f} values one by one. That needs {cause}: narrow the domains."
+            f"{literals + cells:,.15g} values one by one. That needs {cause}: narrow the domains."
         )
 
     def of_large_buckets(self, degree: int | None, cells: float, size: float) -> NoRouteError:

@@ -172,7 +172,7 @@ def _listed_values(explorer: Explorer, axes: Axes, has_gaps: Flags) -> dict[int,
         count = float(candidate_counts(explorer)[has_gaps].sum(dtype=np.float64))
         if count > MAX_LISTED:
             raise LimitError(
-                f"the feasible values may have gaps, and the {count:,.0f} candidates are more "
+                f"the feasible values may have gaps, and the {count:,.15g} candidates are more "
                 f"than the {MAX_LISTED:,} that can be tried: use bounds(), or narrow the domains"
             ) from None
         positions = explorer.feasible(variables, int(count))

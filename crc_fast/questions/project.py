@@ -109,7 +109,7 @@ def _probe_each(explorer: Explorer, axes: Axes, kept: list[int]) -> Iterator[_Pr
     count = float(size[kept].sum(dtype=np.float64))
     if count * len(kept) > MAX_LISTED:
         raise LimitError(
-            f"the kept variables have {count:,.0f} values, too many to relate one by one: "
+            f"the kept variables have {count:,.15g} values, too many to relate one by one: "
             "narrow their domains, or ask a Solver under assumptions"
         )
     for k, x in enumerate(kept):

@@ -37,7 +37,8 @@ def in_units(size: float) -> str:
         if size < 999.5:
             return f"{size:.3g} {unit}"
         size /= 1000
-    return f"{1000 * size:,.0f} TB"
+    terabytes = 1000 * size
+    return f"{terabytes:,.0f} TB" if terabytes < 1e6 else f"{terabytes:.3g} TB"
 
 
 @cache

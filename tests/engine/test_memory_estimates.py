@@ -88,9 +88,9 @@ def test_a_huge_domain_is_refused_with_the_memory_it_would_take():
 @pytest.mark.parametrize(
     ("size", "text"),
     [(999, "999 bytes"), (999.5, "1 kB"), (999.7e6, "1 GB"), (1.234e12, "1.23 TB"),
-     (12e15, "12,000 TB")],
+     (12e15, "12,000 TB"), (2.8e38, "2.8e+26 TB")],
 )  # fmt: skip
-def test_a_size_is_never_given_with_an_exponent(size, text):
+def test_only_an_astronomical_size_is_given_with_an_exponent(size, text):
     assert in_units(size) == text
 
 

@@ -331,3 +331,10 @@ def test_a_goal_is_bisected_if_a_later_one_needs_the_narrower_domains(write, lea
     p, a, b, x, y = problem_with("abxy", HUGE)
     p.add([a < b, x < y])
     assert proved(p, write(a, b, x, y)) == least
+
+
+def test_a_refusal_shows_no_digits_that_a_float_made_up():
+    p, x, y, z = problem_with("xyz", range(10**18))
+    p.add([x <= y, y <= z])
+    with pytest.raises(crc_fast.LimitError, match=r"weigh 3e\+18 values .* needs \S{1,8} TB"):
+        crc_fast.solve(p, minimize=x % 7 - y % 5 + z)
