@@ -1,8 +1,8 @@
 """The best solution for any goals, in order of priority.
 
-If a limit on a goal's value is CRC, the goal is bisected, and each limit is tried as some more
-constraints. Otherwise it is minimized as one sum. After such a sum, a limit counts as met only if
-the sum can stay at its best.
+If a limit on a goal's value is CRC, the goal can be bisected: each limit is tried as some more
+constraints. Otherwise, or if it is quicker or suits a later goal, it is minimized as one sum. After
+such a sum, a limit counts as met only if the sum can stay at its best.
 """
 
 from __future__ import annotations
@@ -66,11 +66,19 @@ class Estimate(NamedTuple):
     is_lower_bound: bool
 
 
+def _sums_first(goal: Goal, cases: list[Case]) -> bool:
+    return True
+
+
+def _bisection_first(goal: Goal, cases: list[Case]) -> bool:
+    return False
+
+
 class Optimizer:
     """Optimizes `goals` over the solutions of `solved`, and leaves that network as it was.
 
     Afterwards `bests` says how good each goal can be, and `point` is a solution that attains them
-    all, and `method` names the last sum's route. A goal that has no route is a LimitError. Set
+    all. `method` names the last sum's route. A goal that has no route is a LimitError. Set
     `for_proof` if a proof is to follow.
     """
 
@@ -88,9 +96,12 @@ class Optimizer:
             ledger.axes, Setting(self._store, self._cited, solved.deadline, memory_limit)
         )
         solved.close_upper()
-        refusal = self._improve_all(goals, self._is_quicker_as_a_sum)
-        if refusal and all(self._improve_all(goals, each) for each in self._other_preferences()):
-            raise LimitError(refusal)
+        if (refusal := self._improve_all(goals, self._is_quicker_as_a_sum)) is None:
+            return
+        for preference in self._other_preferences():
+            if self._improve_all(goals, preference) is None:
+                return
+        raise LimitError(refusal)
 
     @property
     def amounts(self) -> list[Rational]:
@@ -98,16 +109,16 @@ class Optimizer:
         return [best.amount for best in self.bests]
 
     def _other_preferences(self) -> list[Preference]:
-        """List what else to try, once a goal has been refused after those in `bests`.
+        """List the preferences to try next. `bests` has the goals that came before the refusal.
 
         The limit that a bisection leaves may bar a later flow. A sum leaves no limit, so it does
         not narrow the domains for a later goal that must list them.
         """
         preferences: list[Preference] = []
         if len(self._sums) < len(self.bests):
-            preferences.append(lambda goal, cases: True)
+            preferences.append(_sums_first)
         if any(cases_of(best.goal.terms, self._store) for best in self._sums):
-            preferences.append(lambda goal, cases: False)
+            preferences.append(_bisection_first)
         return preferences
 
     def _improve_all(self, goals: Sequence[Goal], prefers_sum: Preference) -> str | None:

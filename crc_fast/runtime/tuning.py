@@ -117,7 +117,7 @@ FEWEST_ROWS_COUNTED = 100
 FIRST_PRIORITY = 1 << 10
 # A goal that could be bisected is first tried as a sum, if its tables have at most so many cells.
 CELLS_BEFORE_BISECTION = 10**6
-# So is a goal of nested maxima and minima that multiplies out to more cases than this.
+# Nested maxima and minima that multiply out to more cases than this are first tried as a sum.
 MANY_CASES = 32
 # This many constraints may be set aside to make an unsatisfiable problem incremental again.
 MOST_SET_ASIDE = 4

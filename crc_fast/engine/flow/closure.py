@@ -32,7 +32,7 @@ class Closure:
 
     @property
     def is_profitable(self) -> bool:
-        """Whether the set gains anything. If the gains are huge, it may only break even."""
+        """Whether the net gain is positive. As huge gains are rounded, a set may gain nothing."""
         is_root = self._flow.forest["parent"] == NONE
         return bool((self._flow.held[is_root] > 0).any())
 
