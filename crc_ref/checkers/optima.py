@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from crc_ref.checkers.bisection import allows_some
-from crc_ref.checkers.buckets import MAX_CELLS, NEVER, Table, require_few_cells
+from crc_ref.checkers.buckets import NEVER, Table, require_few_cells
 from crc_ref.checkers.interval_arithmetic import Box
 from crc_ref.checkers.lagrangian import Lagrangian
 from crc_ref.checkers.parsing import MalformedError, read_sum_step, read_text
@@ -17,7 +17,7 @@ from crc_ref.checkers.proofs import Checker, require, require_version
 from crc_ref.checkers.solutions import CheckedSolution, checked_solution
 from crc_ref.model import CheckError, Problem
 from crc_ref.model.forms import LinearSum, combination
-from crc_ref.model.language import truth_table
+from crc_ref.model.language import Indicator, amount_table
 from crc_ref.model.objectives import Best, Goal, Goals, Narrowed, Objective, cases_of, ways_to_beat
 from crc_ref.model.proofs import SumStep, Tabulated, claim, respelled, sum_sentences
 from crc_ref.model.storage import store_of
@@ -165,8 +165,9 @@ class _CaseChecker(Checker):
         require(is_whole or is_part, "a table is on other variables than its constraint")
         if is_whole:
             require_few_cells(math.prod(span.stop - span.start for span in spans.values()))
-            axes = {x: np.arange(span.start, span.stop) for x, span in spans.items()}
-            scope, allowed = list(spans), truth_table(constraint.condition, axes, MAX_CELLS)
+            axes = [np.arange(span.start, span.stop) for span in spans.values()]
+            holds = Indicator(constraint.condition)
+            scope, allowed = list(spans), amount_table(holds, constraint.variables, axes)
         else:
             boxes = (spans | {scope[0]: range(at, at + 1)} for at in spans[scope[0]])
             allowed = np.array([allows_some(constraint, each) for each in boxes])

@@ -63,7 +63,7 @@ def test_a_table_past_the_checkers_limit_is_refused_before_it_is_made():
     solution, proof = crc.solve(p, minimize=goal).solution, crc.explain(p, minimize=goal)
     with (
         patch.object(buckets, "MAX_CELLS", 100),
-        patch.object(optima, "truth_table", side_effect=AssertionError),
+        patch.object(optima, "amount_table", side_effect=AssertionError),
         pytest.raises(crc.LimitError, match="checking a sum would take a table of over 100 cells"),
     ):
         crc.check_optimum(p, solution, proof, minimize=goal)

@@ -26,17 +26,15 @@ Objects: TypeAlias = NDArray[np.object_]
 MAX_CELLS = 25_000_000
 
 
-def truth_table(
-    condition: Condition, picked: Mapping[int, Positions] | None = None, most_cells: int = MAX_CELLS
-) -> Truths:
+def truth_table(condition: Condition, picked: Mapping[int, Positions] | None = None) -> Truths:
     """Make an array with an axis for each of the condition's variables.
 
     An axis has every position in the domain, unless `picked` gives some for that variable.
     """
     picked, scope = picked or {}, condition.scope
     shape = [len(picked[x.position]) if x.position in picked else x.domain.size for x in scope]
-    if (cells := math.prod(shape)) > most_cells:
-        raise LimitError(f"the matrix would have {cells:,} cells, and the limit is {most_cells:,}")
+    if (cells := math.prod(shape)) > MAX_CELLS:
+        raise LimitError(f"the matrix would have {cells:,} cells, and the limit is {MAX_CELLS:,}")
     lines = (picked.get(x.position, np.arange(n)) for x, n in zip(scope, shape, strict=True))
     truths = _Tabulator(scope, np.ix_(*lines)).truths(condition)
     return np.broadcast_to(truths, shape).copy()
