@@ -152,7 +152,7 @@ def test_a_climb_with_a_period_for_each_lag_passes_only_if_there_is_no_solution(
 COUNTS = st.tuples(
     st.sampled_from(["xy", "yx", "xy", "xx", "yy"]),
     st.sampled_from([*ORDERS, "==", "!="]),
-    st.integers(-3, 3),
+    st.integers(-3, 3) | st.sampled_from([2.0, 1.5, -0.5, Fraction(-7, 3)]),
 )
 
 

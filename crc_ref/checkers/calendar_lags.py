@@ -6,9 +6,12 @@ that of x. So such lags add up as those between integers do.
 
 from __future__ import annotations
 
+import math
+
 from crc_ref.model import Condition, Variable
 from crc_ref.model.language import COMPARE, Comparison, Elapsed, Junction
 from crc_ref.model.proofs import Lag
+from crc_ref.model.values import amount, is_number
 
 
 def implies_counted_lag(condition: Condition, lag: Lag) -> bool:
@@ -18,8 +21,10 @@ def implies_counted_lag(condition: Condition, lag: Lag) -> bool:
     has_unit_factors = (lag.x_factor, lag.y_factor) in ((1, 1), (-1, -1))
     if not (isinstance(condition, Comparison) and has_unit_factors):
         return False
-    elapsed, limit = condition.operands
-    if not isinstance(elapsed, Elapsed) or type(limit) is not int:
+    elapsed, written_limit = condition.operands
+    if not (isinstance(elapsed, Elapsed) and is_number(written_limit)):
+        return False
+    if isinstance(limit := amount(written_limit), float):  # an infinity, which gives no lag
         return False
     ends = [
         end.position
@@ -32,6 +37,6 @@ def implies_counted_lag(condition: Condition, lag: Lag) -> bool:
     # comparison changes its outcome only at its limit, so three of those numbers stand for all.
     sign = lag.x_factor if ends[0] == lag.x else -lag.x_factor
     greatest = lag.gap - 1
-    nearest_to_limit = min(greatest, sign * limit)
+    nearest_to_limit = math.floor(min(greatest, sign * limit))
     breaking = (greatest, nearest_to_limit, nearest_to_limit - 1)
     return not any(COMPARE[condition.operator](sign * number, limit) for number in breaking)

@@ -3,6 +3,7 @@
 import json
 from datetime import date, datetime
 from decimal import Decimal
+from fractions import Fraction
 
 import pytest
 
@@ -118,3 +119,19 @@ def test_a_hint_is_given_for_a_rounded_lag_but_not_for_a_point_in_time():
 
 def test_a_quoted_fraction_is_the_decimal_of_the_same_amount():
     assert respelled("x >= Fraction(31, 5)") == respelled("x >= 6.2") != respelled("x >= 1")
+
+
+@pytest.mark.parametrize("least", [2.0, 1.5, Fraction(5, 3)])
+def test_an_array_of_counted_lags_may_have_limits_that_are_not_ints(least):
+    workdays = Domain.workdays(date(2027, 3, 1), date(2027, 3, 31))
+    p = crc_fast.Problem()
+    start = p.add_array("start", 3, workdays)
+    gaps = elapsed(start[:-1], start[1:], workdays)
+    p.add(gaps >= [least, least])
+    best = crc_fast.solve(p, minimize=gaps.sum())
+    assert best.objective == 4
+    crc_fast.check_optimum(
+        p, best.solution, crc_fast.explain(p, minimize=gaps.sum()), minimize=gaps.sum()
+    )
+    p.add(elapsed(start[2], start[0], workdays) >= 0)
+    crc_fast.check_proof(p, crc_fast.explain(p))
