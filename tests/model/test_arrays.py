@@ -431,3 +431,9 @@ def test_variables_on_different_domains_keep_their_own_values_at_the_same_positi
     result = crc_fast.solve(p)
     assert result.value(crc_fast.array(words)).tolist() == ["a1", "b1", "c1"]
     assert result.value(crc_fast.array(halves)).tolist() == [0.5, 0.25, 0.2]
+
+
+def test_several_axes_at_once_are_refused_in_plain_words(crc):
+    cells = crc.Problem().add_array("cell", (2, 2), range(3))
+    with pytest.raises(TypeError, match="axis takes one axis"):
+        cells.sum(axis=(0, 1))

@@ -53,6 +53,8 @@ def reduced(
     node: ArrayNode, combine: Callable[[ArrayNode], Expression], axis: int | None
 ) -> Expression | ArrayNode:
     """Combine the elements along one axis, or all of them if `axis` is None."""
+    if isinstance(axis, tuple):
+        raise TypeError(f"axis takes one axis, or None for all, and not {axis}: reduce twice")
     if axis is None or (len(node.shape) == 1 and axis in (0, -1)):
         return combine(node)
     moved = node.rearranged(lambda leaf: np.moveaxis(leaf, axis, -1))
