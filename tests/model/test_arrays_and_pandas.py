@@ -1,6 +1,6 @@
 """A pandas column meets an array by its labels, or is refused. It is never silently misread."""
 
-from datetime import date
+from datetime import date, datetime, timedelta
 
 import numpy as np
 import pandas as pd
@@ -122,3 +122,37 @@ def test_a_frame_s_index_picks_elements_that_fit_its_columns():
     x = crc.Problem().add_array("x", 3, range(9))
     frame = pd.DataFrame({"y": [5, 3, 4]}).sort_values("y")
     assert repr(x[frame.index] - frame.y) == "array([x[1] - 3, x[2] - 4, x[0] - 5])"
+
+
+TENTHS = np.float32([0.1, 0.2])
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "limits"),
+    [
+        (TENTHS, [0.3, 0.4], [0.1, 0.3, 0.2, 0.4]),
+        (TENTHS, [3, 4], [0.1, 3, 0.2, 4]),
+        ([2**53 + 1, 0], [1.5, 2.5], [2**53 + 1, 1.5, 0, 2.5]),
+        ([-1, 0], np.uint64([2**60 + 1, 1]), [-1, 2**60 + 1, 0, 1]),
+    ],
+)
+def test_columns_of_different_types_keep_their_values(p, first, second, limits):
+    cells = p.add_array("cell", (2, 2), range(2**61))
+    conditions = cells <= pd.DataFrame({0: first, 1: second})
+    assert [each.operands[1] for each in conditions.ravel()] == limits
+
+
+@pytest.mark.parametrize("kind", [np.asarray, list, pd.Series])
+def test_numpys_functions_keep_the_decimals_of_narrow_floats(start, kind):
+    assert str(np.dot(kind(TENTHS), start[:2])) == "0.1 * dig + 0.2 * pour"
+    assert texts(np.diff(start[:1], prepend=kind(TENTHS[:1]))) == ["dig - 0.1"]
+
+
+def test_numpys_functions_keep_nanoseconds_as_times(p):
+    noon = p.add_array("noon", 1, [datetime(2027, 3, 1, 12)])
+    (since,) = np.diff(noon, prepend=np.array(["2027-03-01"], dtype="datetime64[ns]"))
+    assert crc.solve(p).value(since) == timedelta(hours=12)
+
+
+def test_a_categorical_column_keeps_the_decimals_of_narrow_floats():
+    assert list(crc.Domain(pd.Series(TENTHS, dtype="category"))) == [0.1, 0.2]

@@ -8,6 +8,7 @@ from typing import TypeAlias, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from crc_ref.model.language.dataframes import unlike_columns
 from crc_ref.model.values import plain, plain_list
 
 # A constant for each element of an Array. It is a private copy, and has no NaN or NaT.
@@ -35,6 +36,8 @@ def as_numpy(data: object) -> NDArray[np.generic]:
         raise ValueError(
             "this array has masked entries: fill them in, or index both sides by ~mask"
         )
+    if columns := unlike_columns(data):
+        return _side_by_side([as_numpy(column) for column in columns])
     if hasattr(data, "__array__"):
         array = np.array(data)
         # Times are read later as raw integers, which takes this machine's order of bytes.
@@ -53,6 +56,17 @@ def as_numpy(data: object) -> NDArray[np.generic]:
     if len({row.dtype for row in rows}) > 1:
         rows = [objects(plain_list(row.ravel())).reshape(row.shape) for row in rows]
     return np.stack(rows)
+
+
+def _side_by_side(columns: list[NDArray[np.generic]]) -> NDArray[np.generic]:
+    """Join columns of different types. Numbers stay in NumPy, which is quicker, if none changes."""
+    return np.column_stack(columns) if all(map(_fits_a_float, columns)) else as_numpy(columns).T
+
+
+def _fits_a_float(column: NDArray[np.generic]) -> bool:
+    if column.dtype.kind in "iu":
+        return bool((np.abs(column.astype(np.float64)) < 2**53).all())
+    return column.dtype.kind == "f"
 
 
 def _narrowest(items: list[object]) -> NDArray[np.generic]:

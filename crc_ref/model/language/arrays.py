@@ -38,7 +38,7 @@ from crc_ref.model.language.condition import Condition, Logical
 from crc_ref.model.language.expression import Expression, extreme, require_square
 from crc_ref.model.language.symbolic import UFUNCS, Elementwise, refusal
 from crc_ref.model.language.syntax import Node
-from crc_ref.model.values import Constant, LazySequence, plain
+from crc_ref.model.values import Constant, LazySequence, plain, plain_list
 
 Element = TypeVar("Element", covariant=True, bound=Logical, default=Expression)
 Item = TypeVar("Item", bound=Logical)
@@ -438,7 +438,19 @@ def _wrapped(outcome: object) -> object:
 
 
 def _as_objects(argument: object) -> object:
-    """Replace each Array, even within lists, with a NumPy array of its elements."""
+    """Replace each Array, even within lists, with a NumPy array of its elements.
+
+    Floats and times are converted here too, since NumPy would turn a float32 into another decimal,
+    and nanoseconds into an integer.
+    """
     if isinstance(argument, list | tuple):
         return type(argument)(map(_as_objects, argument))
-    return argument.__array__() if isinstance(argument, Array) else argument
+    if isinstance(argument, Array):
+        return argument.__array__()
+    if isinstance(argument, type | np.generic) or not hasattr(argument, "__array__"):
+        return plain(argument)
+    given = as_numpy(argument)
+    if given.dtype.kind in "fmM":
+        return objects(plain_list(given.ravel())).reshape(given.shape)
+    # A NumPy array is not replaced by its copy, as it may be the argument `out`.
+    return argument if isinstance(argument, np.ndarray) else given

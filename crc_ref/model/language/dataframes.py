@@ -130,6 +130,16 @@ def by_word_labels(data: ArrayLike, wanted: Iterable[object]) -> ArrayLike:
     return data if places is None else np.asarray(data)[places]
 
 
+def unlike_columns(data: object) -> list[Column] | None:
+    """Split a frame whose columns differ in type, as it would round them all to one if asked.
+
+    Return None for anything else.
+    """
+    if not _is_frame(data) or len(set(map(str, getattr(data, "dtypes", ())))) < 2:
+        return None
+    return [_column_at(data, place) for place, _ in enumerate(data.columns)]
+
+
 def _is_frame(data: object) -> TypeGuard[_Frame]:
     return hasattr(data, "columns") and hasattr(data, "to_numpy")
 
@@ -149,12 +159,13 @@ def _frame_columns(x: Variable, y: Variable, frame: _Frame) -> tuple[Column, Col
             f"a table holds pairs of values, so needs two columns or those named {x.name!r} and "
             f"{y.name!r}, and not {headings}"
         )
-    by_place: _Frame = getattr(frame, "iloc", frame)
-    return _as_column(by_place[:, places[0]]), _as_column(by_place[:, places[1]])
+    return _column_at(frame, places[0]), _column_at(frame, places[1])
 
 
-def _as_column(series: _Series) -> Column:
+def _column_at(frame: _Frame, place: int) -> Column:
     """Only numbers become an array. Anything else might lose by it, as a time would its zone."""
+    by_place: _Frame = getattr(frame, "iloc", frame)
+    series = by_place[:, place]
     array = series.to_numpy()
     return array if array.dtype.kind in "biuf" else list(series)
 
