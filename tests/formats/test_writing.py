@@ -1,5 +1,7 @@
 """Writing goes by the extension, and a write that fails leaves the old file."""
 
+import math
+
 import pytest
 
 import crc_fast
@@ -61,3 +63,24 @@ def test_a_write_that_fails_half_way_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(OSError, match=r"No space .*a\.json"):
         crc.write(crc.Problem(), tmp_path / "a.json")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize(
+    "add_rows",
+    [
+        lambda p, xs, ys: p.add_linear(1, xs, -1, ys, [math.inf, -1, -0.5]),
+        lambda p, xs, ys: p.add_intervals(xs, ys, [[1, 2, 1]] * 3, [[2, 2, 0]] * 3),
+    ],
+)
+@pytest.mark.parametrize("removed", [0, 1])
+def test_bulk_rows_keep_their_names_after_a_solver_drops_a_constraint(tmp_path, add_rows, removed):
+    p, x, _ = problem_with("xy", range(3))
+    p.add(x >= 0)
+    add_rows(p, [0, 0, 1], [1, 1, 0])
+    solver = crc.Solver(p)
+    solver.remove(p.constraints[removed])
+    held = solver.problem()
+    crc.write(held, tmp_path / "held.json")
+    again = crc.read(tmp_path / "held.json")
+    assert list(map(repr, again.constraints)) == list(map(repr, held.constraints))
+    crc.check_proof(again, crc.explain(held))

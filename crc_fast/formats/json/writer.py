@@ -46,7 +46,13 @@ def unparse(document: Document) -> str:
     store = store_of(document.problem)
     speller = _Speller(store)
     entries = [(at, _single(store, at, speller)) for at in store.written.outside_blocks()]
-    entries += [(block.first, _block(block)) for block in store.written.blocks]
+    for block in store.written.blocks:
+        rows = range(block.first, block.first + len(block.xs))
+        if all(store.constraint_name(at) == default_name(at) for at in rows):
+            entries.append((block.first, _block(block)))
+        else:
+            # The bulk form has no names, and rows keep theirs when a Solver drops earlier ones.
+            entries += [(at, _single(store, at, speller)) for at in rows]
     goals = [_goal(goal, store, speller) for goal in document.goal]
     calendars = {name: _domain(domain) for domain, name in speller.calendars.items()}
     entries.sort(key=itemgetter(0))
