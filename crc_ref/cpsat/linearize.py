@@ -283,5 +283,8 @@ def scale_for(numbers: list[Exact]) -> Fraction:
 def within_limit(number: int) -> int:
     """Return the number, or raise LimitError if it is too large for CP-SAT."""
     if abs(number) > MAX_MAGNITUDE:
-        raise LimitError(f"CP-SAT cannot hold {number}: its numbers must stay below 2**62")
+        raise LimitError(
+            f"CP-SAT cannot hold {number}: its numbers must stay below 2**62. Factors are scaled "
+            "to whole numbers, so for a float with many digits, such as 1/7, write Fraction(1, 7)"
+        )
     return number
