@@ -435,5 +435,5 @@ def test_variables_on_different_domains_keep_their_own_values_at_the_same_positi
 
 def test_several_axes_at_once_are_refused_in_plain_words(crc):
     cells = crc.Problem().add_array("cell", (2, 2), range(3))
-    with pytest.raises(TypeError, match="axis takes one axis"):
+    with pytest.raises(TypeError, match="axis must be an integer"):
         cells.sum(axis=(0, 1))

@@ -8,7 +8,7 @@ from typing import TypeAlias, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from crc_ref.model.language.dataframes import unlike_columns
+from crc_ref.model.language.dataframes import columns_if_mixed
 from crc_ref.model.values import plain, plain_list
 
 # A constant for each element of an Array. It is a private copy, and has no NaN or NaT.
@@ -36,7 +36,7 @@ def as_numpy(data: object) -> NDArray[np.generic]:
         raise ValueError(
             "this array has masked entries: fill them in, or index both sides by ~mask"
         )
-    if columns := unlike_columns(data):
+    if columns := columns_if_mixed(data):
         return _side_by_side([as_numpy(column) for column in columns])
     if hasattr(data, "__array__"):
         array = np.array(data)
@@ -59,7 +59,7 @@ def as_numpy(data: object) -> NDArray[np.generic]:
 
 
 def _side_by_side(columns: list[NDArray[np.generic]]) -> NDArray[np.generic]:
-    """Join columns of different types. Numbers stay in NumPy, which is quicker, if none changes."""
+    """Join columns that `as_numpy` has read: as numbers if that rounds nothing, else as objects."""
     return np.column_stack(columns) if all(map(_fits_a_float, columns)) else as_numpy(columns).T
 
 

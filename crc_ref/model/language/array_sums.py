@@ -54,7 +54,7 @@ def reduced(
 ) -> Expression | ArrayNode:
     """Combine the elements along one axis, or all of them if `axis` is None."""
     if isinstance(axis, tuple):
-        raise TypeError(f"axis takes one axis, or None for all, and not {axis}: reduce twice")
+        raise TypeError(f"axis must be an integer, or None for all axes, and not {axis}")
     if axis is None or (len(node.shape) == 1 and axis in (0, -1)):
         return combine(node)
     moved = node.rearranged(lambda leaf: np.moveaxis(leaf, axis, -1))

@@ -440,8 +440,8 @@ def _wrapped(outcome: object) -> object:
 def _as_objects(argument: object) -> object:
     """Replace each Array, even within lists, with a NumPy array of its elements.
 
-    Floats and times are converted here too, since NumPy would turn a float32 into another decimal,
-    and nanoseconds into an integer.
+    Floats and times are converted here too, since NumPy would make 0.10000000149 of a float32 0.1,
+    and an integer of a time in nanoseconds.
     """
     if isinstance(argument, list | tuple):
         return type(argument)(map(_as_objects, argument))

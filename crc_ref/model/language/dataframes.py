@@ -130,10 +130,10 @@ def by_word_labels(data: ArrayLike, wanted: Iterable[object]) -> ArrayLike:
     return data if places is None else np.asarray(data)[places]
 
 
-def unlike_columns(data: object) -> list[Column] | None:
-    """Split a frame whose columns differ in type, as it would round them all to one if asked.
+def columns_if_mixed(data: object) -> list[Column] | None:
+    """Return the columns of a frame if they differ in type, and None for anything else.
 
-    Return None for anything else.
+    NumPy would convert such a frame to a single type, which can round its numbers.
     """
     if not _is_frame(data) or len(set(map(str, getattr(data, "dtypes", ())))) < 2:
         return None
