@@ -16,7 +16,7 @@ from fuzz.support.seeds import SEEDS
 from fuzz.support.tunings import given_any_tuning
 
 # Each side of each width of cell, and the widest that there is.
-SIZES = [9, 50, 2**14 - 1, 2**14, 2**30 - 1, 2**30, 2**62 + 1]
+SIZES = [9, 50, 2**14 - 1, 2**14, 2**14 + 1, 2**30 - 1, 2**30, 2**30 + 1, 2**62 + 1]
 
 
 @st.composite

@@ -26,6 +26,7 @@ from fuzz.support.objectives import (
     score,
     written,
 )
+from fuzz.support.specs import Spec
 from fuzz.support.strategies import FAR, near_misses
 from fuzz.support.tunings import given_any_tuning
 from fuzz.support.values import decimal, fits_json
@@ -88,6 +89,18 @@ def test_flows_and_cuts_take_what_they_promise_with_no_help_from_elimination(cas
     with patch.object(Buckets, "__init__", side_effect=AssertionError):
         result = crc_fast.solve(problem, **asked(problem, trees[:1], False))
     assert_scores(spec, trees[:1], {}, result, best_scores(spec, trees[:1]))
+
+
+@MANY
+@given(lag_cases(sizes=(4, 5), steps=(1,)), st.data())
+def test_a_gap_in_a_domain_is_not_taken_for_a_step(case, data):
+    spec, trees = case
+    gaps = [data.draw(st.sampled_from([None, *domain[1:-1]])) for domain in spec.domains]
+    domains = (tuple(v for v in d if v != gap) for d, gap in zip(spec.domains, gaps, strict=True))
+    spec = Spec(tuple(domains), spec.rules)
+    problem = spec.problem()
+    wish = asked(problem, trees, False)
+    assert_scores(spec, trees, wish, crc_fast.solve(problem, **wish), best_scores(spec, trees))
 
 
 @FEW

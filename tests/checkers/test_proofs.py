@@ -1,6 +1,8 @@
 """Proofs read in the user's terms, and the checker names the fault in a bad one."""
 
 import json
+import math
+from fractions import Fraction
 
 import pytest
 
@@ -199,3 +201,12 @@ def test_a_proof_holds_for_the_problem_as_it_is_read_back(ahead, tmp_path):
     p.add([ahead(x, y), y <= x])
     crc.write(p, tmp_path / "p.json")
     crc.check_proof(crc.read(tmp_path / "p.json"), crc.explain(p))
+
+
+def test_a_cycle_is_checked_beside_a_bulk_row_whose_limit_is_minus_infinity():
+    def with_last_limit(limit):
+        p, x, y = problem_with("xy", range(9))
+        p.add_linear(1, [x, y, x], -1, [y, x, y], [-0.5, Fraction(-1, 2), limit])
+        return p
+
+    crc.check_proof(with_last_limit(-math.inf), crc.explain(with_last_limit(5)))

@@ -10,6 +10,7 @@ import pytest
 import crc_fast
 import crc_ref
 from benchmarks.instances import near_neighbours
+from fuzz.support.routes import routed
 from tests.support.problems import all_solutions, problem_with
 
 both = pytest.mark.parametrize("crc", [crc_ref, crc_fast])
@@ -171,3 +172,15 @@ def test_a_correction_keeps_earlier_constraints_first(crc):
         crc.correction(problem, pair(crc, range(3), 1).constraints)
     with pytest.raises(TypeError, match="expected a constraint"):
         crc.correction(problem, ["high"])
+
+
+@pytest.mark.parametrize("last", [3, 99])
+@pytest.mark.parametrize("names", ["wxy", "xwy", "xyw"])
+def test_two_equal_variables_do_not_both_lose_their_bound(names, last):
+    p, *_ = problem_with(names, range(100))
+    w, x, y = map(p.variable, "wxy")
+    hidden = p.add_variable("hidden", range(9))
+    p.add([x == y, x <= hidden, w <= last])
+    with routed("tables"):
+        bounds = crc_fast.bounds(crc_fast.project(p, list(map(p.variable, names))))
+    assert dict(bounds) == {"w": (0, last), "x": (0, 8), "y": (0, 8)}

@@ -229,3 +229,14 @@ def test_the_command_reorders_a_variable_that_only_has_a_cost(command):
     goals = ["--minimize", "cost(plug, [2, 1, 3]) + cost(country, [1, 1, 1])"]
     out = command("solve", "-", "--json", "--reorder", *goals, given=json_of())[1]
     assert json.loads(out)["solution"] == {"country": "DE", "plug": "F"}
+
+
+@pytest.mark.parametrize("swap", range(4))
+def test_of_an_order_and_its_mirror_the_one_nearer_to_the_given_is_taken(swap):
+    words = list("abcde")
+    words[swap : swap + 2] = words[swap + 1], words[swap]
+    for given, nearer in ((words, "abcde"), (words[::-1], "edcba")):
+        p = crc_ref.Problem()
+        rank, word = p.add_variable("rank", range(5)), p.add_variable("word", given)
+        p.add(crc_ref.table(rank, word, enumerate("abcde")))
+        assert "".join(crc_fast.reorder(p, keep=[rank]).variable("word").domain) == nearer
