@@ -34,7 +34,10 @@ KNOBS = {
     "crc_fast.runtime.tuning.FEW_VARIABLES_FOR_SCATTERING": [0],
     "crc_fast.runtime.tuning.FEW_VALUES_FOR_SCATTERING": [0],
     "crc_fast.runtime.tuning.FIRST_PRIORITY": [2],
-    "crc_fast.runtime.tuning.CELLS_BEFORE_BISECTION": [0],
+    # Bisect whatever can be, except a goal that multiplies out so far that it would take minutes.
+    "crc_fast.optimize.optimizer.Optimizer._is_quicker_as_a_sum": [
+        lambda optimizer, goal, cases: sum(map(len, cases)) > 60
+    ],
     "crc_fast.runtime.tuning.MANY_CASES": [0],
     "crc_fast.lowering.term_tables._CELLS_AT_ONCE": [1, 7],
     "crc_fast.engine.flow.buckets._CELLS_AT_ONCE": [0, 9],
