@@ -354,3 +354,13 @@ def test_a_weighted_sum_of_two_problems_variables_is_refused(crc, count, place):
     ours[place] = theirs[place]
     with pytest.raises(ValueError, match=r"another problem|different problems"):
         crc.solve(p, minimize=crc.weighted_sum(ours, range(1, count + 1)))
+
+
+@pytest.mark.parametrize("half", [Fraction(1, 2), Decimal("0.5")])
+@pytest.mark.parametrize(
+    "write", [lambda x: 0.1 * (x >= 0), lambda x: crc_fast.cost(x, [0.1, 0.3])]
+)
+def test_the_value_of_a_goal_has_the_type_of_the_objective(solve, half, write):
+    p, x = problem_with("x", [half, 3 * half])
+    best = solve(p, minimize=write(x))
+    assert repr(best.value(write(x))) == repr(best.objective)

@@ -88,7 +88,8 @@ def value_in(lookup: Lookup, point: Point | None, asked: object) -> object:
     number = _amount_in(lookup, point, asked, leaves)
     if isinstance(number, float):
         return number
-    domains = list(dict.fromkeys(x.domain for x in variables if x.dimension))
+    # A count or a cost has no unit, whatever its variables have, so their type is not its type.
+    domains = list(dict.fromkeys(x.domain for x in variables if x.dimension and asked.dimension))
     return from_amount(number, asked.dimension, domains, set().union(*map(constant_types, leaves)))
 
 
