@@ -1,6 +1,7 @@
 """A pandas column meets an array by its labels, or is refused. It is never silently misread."""
 
 from datetime import date, datetime, timedelta
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -156,3 +157,10 @@ def test_numpys_functions_keep_nanoseconds_as_times(p):
 
 def test_a_categorical_column_keeps_the_decimals_of_narrow_floats():
     assert list(crc.Domain(pd.Series(TENTHS, dtype="category"))) == [0.1, 0.2]
+
+
+def test_the_categories_of_a_column_need_have_no_type():
+    class PolarsColumn(list):
+        dtype = SimpleNamespace(categories=object())
+
+    assert list(crc.Domain(PolarsColumn("ab"))) == ["a", "b"]

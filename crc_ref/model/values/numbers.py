@@ -57,8 +57,8 @@ def _fits_python(value: np.datetime64 | np.timedelta64) -> bool:
 def plain_list(values: Iterable[Given]) -> list[Given]:
     """List some values, with every NumPy scalar among them made plain."""
     dtype = getattr(values, "dtype", None)
-    if (categories := getattr(dtype, "categories", None)) is not None:  # a categorical column
-        dtype = categories.dtype
+    # A categorical column of pandas has the type of its categories. Those of polars have none.
+    dtype = getattr(getattr(dtype, "categories", None), "dtype", dtype)
     if isinstance(dtype, np.dtype) and dtype in (np.float16, np.float32):
         # Through NumPy, because pandas would widen them first, and so change their decimals.
         return list(map(plain, np.asarray(values)))
